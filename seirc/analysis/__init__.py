@@ -1,0 +1,1 @@
+"""IR to results, one question a file."""

@@ -1,0 +1,70 @@
+"""The `seirc` command."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from seirc.cli import terminal
+from seirc.diagnostics import SeircError
+from seirc.version import __version__
+
+# Each has a module `seirc.cli.commands.NAME` with `add_arguments(parser)` and `run(arguments) -> int`.
+# Only the one asked for is imported, and it imports SymPy and SciPy inside `run`, so help is quick.
+COMMANDS = {
+    "new": "write a starting model",
+    "check": "report errors and warnings only",
+    "analyze": "derive R0, the equilibria and their stability",
+    "review": "give a verdict on each claim",
+    "simulate": "solve the model and write CSV",
+    "compile": "write the simulators and the report",
+    "sweep": "measure the model over ranges of parameters",
+    "fit": "estimate parameters from data",
+    "import": "turn an SBML file into a model",
+    "export": "turn a model into an SBML file",
+    "explain": "give the long form of a message",
+}
+
+
+def build_parser(command: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="seirc",
+        description="A compiler for epidemic models.",
+        epilog="Start with `seirc new mymodel`. `seirc COMMAND --help` lists a command's options.",
+    )
+    parser.add_argument("--version", action="version", version=f"seirc {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        # Without abbreviations, a later option cannot break a script that shortened an earlier one.
+        subparser = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+        if name == command:
+            module = importlib.import_module(f"seirc.cli.commands.{'import_' if name == 'import' else name}")
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run, usage_error=subparser.error)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        arguments = build_parser(words[0] if words else None).parse_args(words)
+        with terminal.showing_progress():
+            status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except SeircError as problem:
+        terminal.show_messages(problem.diagnostics)
+        return 1
+    except BrokenPipeError:
+        # The reader has what it wanted. Without this, Python complains again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        terminal.note("interrupted")
+        return 130
+    return status

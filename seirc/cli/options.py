@@ -1,0 +1,67 @@
+"""The options of every command that reads a model."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from seirc.cli import terminal
+
+if TYPE_CHECKING:
+    from seirc.model.ir import Model
+
+
+def finite_number(text: str) -> float:
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"`{text}` is not a number")
+
+
+def name_and_value(text: str) -> tuple[str, str]:
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not (name and equals and value):
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, not `{text}`")
+    return name, value
+
+
+def split_names(text: str) -> list[str]:
+    """`S,E[young,1]` as two names: a comma inside brackets belongs to its cell."""
+    names, depth = [""], 0
+    for character in text:
+        depth += (character in "[(") - (character in "])")
+        if character == "," and depth == 0:
+            names.append("")
+        elif not character.isspace():
+            names[-1] += character
+    return [name for name in names if name]
+
+
+def add_value_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        type=name_and_value,
+        metavar="NAME=VALUE",
+        help="change a parameter, one of its cells, or an initial value (repeatable)",
+    )
+    parser.add_argument("--scenario", metavar="NAME", help="use the values of this scenario")
+
+
+def add_model_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a .seir model")
+    add_value_options(parser)
+
+
+def load_model(arguments: argparse.Namespace, path: Path | None = None) -> Model:
+    """The model with `--scenario` and `--set` applied, once its warnings have been shown."""
+    from seirc.model.loading import load
+
+    model = load(path or arguments.file, scenario=arguments.scenario, values=dict(arguments.set))
+    terminal.show_messages(model.warnings)
+    return model

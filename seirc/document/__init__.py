@@ -1,0 +1,1 @@
+"""A format-neutral document, and its LaTeX, HTML and terminal renderers."""

@@ -1,0 +1,1 @@
+"""IR to generated Python modules. Emitters print and do no algebra."""

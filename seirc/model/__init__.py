@@ -1,0 +1,1 @@
+"""Tree to a checked, immutable IR."""

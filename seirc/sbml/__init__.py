@@ -1,0 +1,1 @@
+"""SBML to .seir text, and IR to SBML."""

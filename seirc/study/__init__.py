@@ -1,0 +1,1 @@
+"""Whatever runs a generated simulator: runs, sweeps, fits and plots."""

@@ -1,0 +1,1 @@
+"""Text to tree, with a source span on every node."""
