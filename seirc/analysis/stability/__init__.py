@@ -1,0 +1,1 @@
+"""Local and global stability, and what an outbreak in a closed population comes to."""
