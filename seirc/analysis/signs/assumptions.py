@@ -8,20 +8,24 @@ from fractions import Fraction
 
 import sympy
 
+from seirc.analysis.symbols import TIME, SeriesSymbol
+
 Range = tuple[Fraction | None, Fraction | None]
 
 POSITIVE_RANGE: Range = (Fraction(0), None)
+
+Bounds = Mapping[sympy.Symbol, tuple[sympy.Expr | Fraction | None, sympy.Expr | Fraction | None]]
 
 
 @dataclass(frozen=True)
 class Assumptions:
     """Each symbol lies strictly inside its range, and the side conditions hold.
 
-    A range is (low, high), with None for no end. A symbol without a range is positive. What is proved
-    `>= 0` for a continuous expression holds at the ends of the ranges too; what is proved `> 0` may not.
+    A range is (low, high), with None or an infinity for no end. A symbol without one is positive. What
+    is proved `>= 0` for a continuous expression holds at the ends of the ranges too; `> 0` may not.
     """
 
-    ranges: Mapping[sympy.Symbol, Range] = field(default_factory=dict)
+    ranges: Bounds = field(default_factory=dict)
     positive: tuple[sympy.Expr, ...] = ()
     nonnegative: tuple[sympy.Expr, ...] = ()
     zero: tuple[sympy.Expr, ...] = ()
@@ -58,3 +62,14 @@ class Assumptions:
         return Assumptions(
             self.ranges, *(tuple(each.xreplace({old: new}) for each in group) for group in groups)
         )
+
+
+def range_of(symbol: sympy.Symbol, ranges: Bounds) -> Range:
+    if symbol in ranges:
+        low, high = (
+            None if end in (None, sympy.oo, -sympy.oo) else Fraction(str(end)) for end in ranges[symbol]
+        )
+        return low, high
+    if symbol is TIME or (isinstance(symbol, SeriesSymbol) and min(symbol.series.values) < 0):
+        return None, None
+    return POSITIVE_RANGE

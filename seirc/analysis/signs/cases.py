@@ -9,7 +9,7 @@ from typing import Protocol
 
 import sympy
 
-from seirc.analysis.signs.assumptions import POSITIVE_RANGE, Assumptions, Range
+from seirc.analysis.signs.assumptions import Assumptions, Range, range_of
 from seirc.analysis.signs.coefficients import IMPOSSIBLE, POSITIVE, UNKNOWN, Signs
 from seirc.analysis.signs.products import OutOfSteps, Steps
 from seirc.analysis.signs.regions import product_signs
@@ -104,7 +104,7 @@ def _rational_signs(expression: sympy.Expr, assumptions: Assumptions, shape: Sha
     symbols = sorted(atoms_of([expression, *assumptions.conditions]), key=lambda symbol: symbol.name)
     if len(symbols) > _MOST_ATOMS:
         return UNKNOWN
-    translate = Translation({each: shape.ranges.get(each, POSITIVE_RANGE) for each in symbols}, shape.steps)
+    translate = Translation({each: range_of(each, shape.ranges) for each in symbols}, shape.steps)
     target = translate(expression)
     found = IMPOSSIBLE
     for region in regions_of(assumptions, translate):

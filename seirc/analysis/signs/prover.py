@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import sympy
 
-from seirc.analysis.signs.assumptions import POSITIVE_RANGE, Assumptions, Range
+from seirc.analysis.signs.assumptions import Assumptions, Bounds, range_of
 from seirc.analysis.signs.cases import signs_by_cases
 from seirc.analysis.signs.coefficients import (
     IMPOSSIBLE,
@@ -20,6 +18,7 @@ from seirc.analysis.signs.coefficients import (
     times,
 )
 from seirc.analysis.signs.products import Steps
+from seirc.analysis.symbols import Floor
 
 STEPS = 200_000
 
@@ -67,7 +66,7 @@ def possible_signs(expression: sympy.Expr, assumptions: Assumptions, steps: int 
 class _Shape:
     """Signs that follow from sums and products of signed parts, without the side conditions."""
 
-    def __init__(self, ranges: Mapping[sympy.Symbol, Range], steps: Steps) -> None:
+    def __init__(self, ranges: Bounds, steps: Steps) -> None:
         self.ranges = dict(ranges)
         self.steps = steps
         self._signs: dict[sympy.Expr, Signs] = {}
@@ -81,7 +80,7 @@ class _Shape:
         if node.is_Number or node.is_NumberSymbol:
             return frozenset({int(sympy.sign(node))})
         if node.is_Symbol:
-            low, high = self.ranges.get(node, POSITIVE_RANGE)
+            low, high = range_of(node, self.ranges)
             if low is not None and low >= 0:
                 return VANISHING if high == 0 else POSITIVE
             return NEGATIVE if high is not None and high <= 0 else UNKNOWN
@@ -118,7 +117,7 @@ class _Shape:
             return self.signs(node.args[0])
         if isinstance(node, sympy.log):
             return self.signs(node.args[0] - 1)
-        if isinstance(node, sympy.floor) and self.signs(node.args[0]) <= NOT_NEGATIVE:
+        if isinstance(node, sympy.floor | Floor) and self.signs(node.args[0]) <= NOT_NEGATIVE:
             return NOT_NEGATIVE
         if isinstance(node, sympy.Piecewise):
             return IMPOSSIBLE.union(*(self.signs(branch.expr) for branch in node.args))

@@ -9,8 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from sympy import Mul
 from sympy.polys.rings import PolyElement
 
+from seirc.analysis.factoring import factored
 from seirc.analysis.signs.coefficients import (
     IMPOSSIBLE,
     NEGATIVE,
@@ -36,8 +38,8 @@ from seirc.analysis.signs.products import (
 _DEEPEST = 40
 _PIVOTS_TRIED = 3
 _FACTORED_TERMS = 60
-_FACTORED_VARIABLES = 8
-_STEPS_TO_FACTOR_A_TERM = 600
+_FACTORED_DEGREES = 30
+_STEPS_TO_FACTOR_A_TERM = 300
 
 
 class _BothSigns(Exception):
@@ -217,11 +219,14 @@ def _without_evident_factors(condition: PolyElement, steps: Steps) -> PolyElemen
 
 
 def _factors(polynomial: PolyElement, steps: Steps) -> tuple[int, list[tuple[PolyElement, int]]]:
-    """The factors, where finding them is cheap."""
-    ring, degrees = polynomial.ring, polynomial.degrees()
-    used = [symbol for symbol, degree in zip(ring.symbols, degrees, strict=True) if degree]
-    if len(polynomial) > _FACTORED_TERMS or len(used) > _FACTORED_VARIABLES or sum(degrees) > 30:
+    """The factors, where finding them is cheap. Each has a positive leading coefficient."""
+    if len(polynomial) > _FACTORED_TERMS or sum(polynomial.degrees()) > _FACTORED_DEGREES:
         return 1, [(polynomial, 1)]
     steps.spend(_STEPS_TO_FACTOR_A_TERM * len(polynomial))
-    number, factors = polynomial.set_ring(ring.clone(symbols=tuple(used))).factor_list()
-    return number, [(factor.set_ring(ring), power) for factor, power in factors]
+    factors = []
+    for factor in Mul.make_args(factored(polynomial.as_expr())):
+        if not factor.is_Number:
+            base, power = factor.as_base_exp()
+            found = without_content(polynomial.ring(base))
+            factors.append((found if found.LC > 0 else -found, int(power)))
+    return 1 if polynomial.LC > 0 else -1, factors
