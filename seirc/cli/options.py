@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seirc.cli import terminal
+from seirc.diagnostics import error
 
 if TYPE_CHECKING:
     from seirc.model.ir import Model
@@ -65,3 +66,18 @@ def load_model(arguments: argparse.Namespace, path: Path | None = None) -> Model
     model = load(path or arguments.file, scenario=arguments.scenario, values=dict(arguments.set))
     terminal.show_messages(model.warnings)
     return model
+
+
+def model_files(paths: list[Path]) -> list[Path]:
+    """The files named, and the `.seir` files directly inside the folders named, once each."""
+    found: dict[Path, Path] = {}
+    for path in paths:
+        files = [path]
+        if path.is_dir():
+            visible = (each for each in path.iterdir() if not each.name.startswith("."))
+            files = sorted(each for each in visible if each.suffix.lower() == ".seir" and each.is_file())
+            if not files:
+                raise error("E101", "this folder has no .seir files", str(path))
+        for file in files:
+            found.setdefault(file.absolute(), file)
+    return list(found.values())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal
@@ -246,3 +246,27 @@ def map_children(node: Expr, change: Callable[[Expr], Expr]) -> Expr:
 
 def references(node: Expr) -> Iterator[Ref]:
     return (part for part in walk(node) if isinstance(part, Ref))
+
+
+def member_of(index: Index, member: int) -> Expr:
+    """A constant subscript."""
+    return number(member) if index.numeric else Label(index, member)
+
+
+def add(terms: Sequence[Expr], span: Span | None = None) -> Expr:
+    """The sum of any number of terms."""
+    if len(terms) > 1:
+        return Add(tuple(terms), span=span)
+    return terms[0] if terms else number(0, span)
+
+
+def multiply(factors: Sequence[Expr], span: Span | None = None) -> Expr:
+    """The product of any number of factors."""
+    if len(factors) > 1:
+        return Mul(tuple(factors), span=span)
+    return factors[0] if factors else number(1, span)
+
+
+def substitute(node: Expr, change: Callable[[Expr], Expr | None]) -> Expr:
+    """Replace each outermost part for which `change` gives a replacement."""
+    return change(node) or map_children(node, lambda child: substitute(child, change))

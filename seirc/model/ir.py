@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, wraps
 from itertools import product
-from typing import Literal
+from typing import Literal, TypeVar
 
 from seirc.diagnostics import Diagnostic, Source, Span
 from seirc.model.expressions import Expr, Index, Kind, Ref, Variable
+
+T = TypeVar("T")
 
 
 def cell_name(name: str, labels: Sequence[str]) -> str:
@@ -41,8 +43,12 @@ class Declaration:
     value: Expr | None
     description: str
     span: Span
-    low: Fraction | None = Fraction(0)  # a parameter's range, ends included; None is infinite
+    low: Fraction | None = Fraction(0)  # the range, ends included; None is infinite
     high: Fraction | None = None
+
+    @property
+    def indices(self) -> tuple[Index, ...]:
+        return tuple(variable.index for variable in self.variables)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -189,7 +195,8 @@ class Model:
     dfe: tuple[Assignment, ...]  # compartments in the values stand for their initial values
     source: Source
     scenario: str | None = None  # the one that has been applied to the declared values
-    warnings: tuple[Diagnostic, ...] = field(default=())
+    warnings: tuple[Diagnostic, ...] = ()
+    flat: bool = False  # made by `flatten`
 
     @cached_property
     def declarations(self) -> dict[str, Declaration]:
@@ -197,3 +204,17 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<model {self.name}: {len(self.compartments)} compartments, {len(self.flows)} flows>"
+
+
+def once_per_model(compute: Callable[[Model], T]) -> Callable[[Model], T]:
+    """Keep a function's result with the model, which never changes, for as long as the model lives."""
+    key = f"{compute.__module__}.{compute.__name__}"
+
+    @wraps(compute)
+    def cached(model: Model) -> T:
+        if key not in vars(model):
+            vars(model)[key] = compute(model)
+        result: T = vars(model)[key]
+        return result
+
+    return cached
