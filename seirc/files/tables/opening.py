@@ -23,6 +23,9 @@ def open_sheet(path: Path, names: Sequence[str], choices: Choices) -> Sheet:
     if data.startswith(b"PK\x03\x04"):
         pages = read_workbook(data, name, choices.sheet)
         sheet = Sheet(name, _choose_page(pages, names, name, choices), "", choices)
+    elif choices.sheet:
+        message = f"there is no sheet {quoted(choices.sheet)}: this is not a workbook"
+        raise error("E503", message, f"{name}:1:1", "leave out --sheet")
     else:
         decoded = _decode(data, name, names, choices.encoding)
         sheet = Sheet(name, *split_rows(decoded.text, name), choices, decoded.guessed)
