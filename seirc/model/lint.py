@@ -2,18 +2,19 @@
 
 import random
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
 from seirc.diagnostics import Diagnostic, Span
 from seirc.model import expressions as ex
-from seirc.model.evaluate import MissingValue, evaluate
+from seirc.model.evaluate import evaluate
 from seirc.model.flatten import flatten
 from seirc.model.ir import Assignment, Flow, Model
 from seirc.model.order import reach
 from seirc.model.printing import to_text
 from seirc.model.spelling import appearance, describe_twins
-from seirc.model.values import starting_values
+from seirc.model.values import Moment, starting_values
 
 _PROBES = 6
 
@@ -130,33 +131,16 @@ def _plainly_vanishes(flat: Model, node: ex.Expr, name: str, seen: set[str]) -> 
     return False
 
 
-class _Probe(dict[str, Any]):
-    """A random state, with the declared parameter values where there are any."""
-
-    def __init__(self, flat: Model, seed: int, empty: str) -> None:
-        super().__init__({empty: 0.0})
-        self.flat, self.draw = flat, random.Random(seed)
-        self.time = float(flat.start) + float(flat.end - flat.start) * (seed + 0.37) / _PROBES
-
-    def get(self, name: str, default: Any = None) -> Any:
-        if name not in self:
-            each = self.flat.declarations[name]
-            if each.kind == "let" and each.value:
-                self[name] = evaluate(each.value, self, self.time)
-            else:
-                given = starting_values(self.flat)[name] if each.kind == "parameter" else None
-                self[name] = given or self.draw.uniform(0.1, 0.9)
-        return self[name]
-
-
 def _flows_when_empty(flat: Model, flow: Flow, name: str) -> bool:
-    for seed in range(_PROBES):
-        probe = _Probe(flat, seed, name)
-        try:
-            if evaluate(flow.rate, probe, probe.time) > 0:
+    """Try random states, with the declared values of the parameters where there are any."""
+    needed, given, draw = reach(flat, flow.rate), starting_values(flat), random.Random(0)
+    for probe in range(_PROBES):
+        values = {each: given[each] or draw.uniform(0.1, 0.9) for each in sorted(needed.parameters)}
+        values |= {each: draw.uniform(0.1, 0.9) for each in sorted(needed.compartments)} | {name: 0.0}
+        time = float(flat.start) + float(flat.end - flat.start) * (probe + 0.37) / _PROBES
+        with suppress(ArithmeticError):
+            if evaluate(flow.rate, Moment(flat, values, time), time) > 0:
                 return True
-        except (ArithmeticError, MissingValue):
-            continue
     return False
 
 

@@ -43,7 +43,7 @@ def with_values(
     if scope.problems:
         raise SeircError(scope.problems)
     check_size(replace(model, dfe=tuple(change for setting in settings for change in setting)), ())
-    model = assign(model, [change for setting in settings for change in _settle(model, setting)])
+    model = assign(model, [change for setting in settings for change in settle(model, setting)])
     check_model(model)
     return model
 
@@ -94,10 +94,10 @@ def _spans(change: Assignment, declared: Declaration) -> bool:
 
 
 def settle_scenario(model: Model, scenario: Scenario) -> Scenario:
-    return replace(scenario, assignments=tuple(_settle(model, scenario.assignments)))
+    return replace(scenario, assignments=tuple(settle(model, scenario.assignments)))
 
 
-def _settle(model: Model, changes: Iterable[Assignment]) -> Iterable[Assignment]:
+def settle(model: Model, changes: Iterable[Assignment]) -> Iterable[Assignment]:
     """In `beta = beta/2`, the right side means the declared value: write that in, so no circle arises."""
     flat, indexed = cells_of(model), cells_of(model, flat=False)
     old: dict[str, ex.Expr | None] = {}

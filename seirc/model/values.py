@@ -1,7 +1,8 @@
 """The numbers that a run starts from, and whether they are admissible."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from typing import Any
 
 from seirc import limits
 from seirc.diagnostics import Diagnostic, SeircError, Span
@@ -45,6 +46,21 @@ def starting_values(model: Model) -> dict[str, Value | None]:
     if problems:
         raise SeircError(problems.values())
     return values
+
+
+class Moment(dict[str, Any]):
+    """A lookup for `evaluate` on a flat model: the given values, and lets worked out as they are read."""
+
+    def __init__(self, flat: Model, given: Mapping[str, Any], time: Value | None) -> None:
+        super().__init__()
+        self.flat, self.given, self.time = flat, given, time
+
+    def get(self, name: str, default: Any = None) -> Any:
+        if name not in self:
+            each = self.flat.declarations[name]
+            live = each.value if each.kind == "let" else None
+            self[name] = evaluate(live, self, self.time) if live else self.given.get(name)
+        return self[name]
 
 
 def in_range(declaration: Declaration, value: Value) -> bool:
