@@ -1,0 +1,1 @@
+"""The methods behind `EquilibriumAnalysis`: exact elimination, numeric search and continuation."""
