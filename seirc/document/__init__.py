@@ -1,1 +1,1 @@
-"""A format-neutral document, and its LaTeX, HTML and terminal renderers."""
+"""A description of a document that knows no format, and its renderers: LaTeX, HTML and terminal text."""

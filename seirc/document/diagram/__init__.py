@@ -1,0 +1,1 @@
+"""The geometry of flow diagrams, which TikZ and SVG share."""

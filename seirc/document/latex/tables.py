@@ -1,0 +1,59 @@
+"""Tables that fit the width of the text and run over pages."""
+
+from seirc.document.inline import Code, Text
+from seirc.document.latex.inline import Writer
+from seirc.document.nodes import Table
+
+_ROOM = 45.0  # the width of the text in the ems of a table's smaller type
+_BETWEEN = 1.2
+_MOST_LINES = 30  # in one cell, since a row cannot run over a page
+_KEPT_TOGETHER = 8  # rows
+
+
+def _column_widths(wanted: list[float]) -> list[float]:
+    """Narrow columns get what they want; the others share the rest."""
+    room = _ROOM - _BETWEEN * (len(wanted) - 1)
+    widths = list(wanted)
+    for done, column in enumerate(sorted(range(len(wanted)), key=wanted.__getitem__)):
+        widths[column] = min(wanted[column], room / (len(wanted) - done))
+        room -= widths[column]
+    return widths
+
+
+def _clipped(cell: Text, writer: Writer, room: float) -> Text:
+    kept: Text = ()
+    for part in cell:
+        wanted = writer.width((part,))
+        if wanted > room:
+            text = part if isinstance(part, str) else part.text if isinstance(part, Code) else ""
+            start = text[: int(len(text) * room / wanted)]
+            return (*kept, Code(start) if isinstance(part, Code) else start, "… (cut short)")
+        kept, room = (*kept, part), room - wanted
+    return kept
+
+
+def table(block: Table, writer: Writer) -> str:
+    columns = zip(block.header, *block.rows, strict=True)
+    widths = _column_widths([max(map(writer.width, column)) + 0.3 for column in columns])
+    kinds = (f"{kind.upper()}{{{width:.1f}em}}" for kind, width in zip(block.alignment, widths, strict=True))
+
+    def line(cells: tuple[Text, ...], end: str = "\\\\") -> str:
+        sized = zip(cells, widths, strict=True)
+        written = (
+            writer.text(_clipped(cell, writer, _MOST_LINES * room), room - 0.1) for cell, room in sized
+        )
+        return f"{' & '.join(written)} {end}"
+
+    short = len(block.rows) <= _KEPT_TOGETHER and all(sum(map(writer.width, row)) < 150 for row in block.rows)
+    return "\n".join(
+        [
+            f"\\begin{{datatable}}{{{''.join(kinds)}}}",
+            f"\\toprule {line(block.header)} \\midrule \\endhead",
+            *(
+                line(row, "\\\\*" if short or k in (0, len(block.rows) - 2) else "\\\\")
+                for k, row in enumerate(block.rows)
+            ),
+            "\\bottomrule",
+            "\\end{datatable}",
+        ]
+    )

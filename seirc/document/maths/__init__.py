@@ -1,0 +1,1 @@
+"""Formulas as boxes: the precedence, naming and line breaking that LaTeX and MathML share."""
