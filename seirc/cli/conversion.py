@@ -1,0 +1,31 @@
+"""The output of `import` and `export`."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from seirc.cli import terminal
+from seirc.files.output import write_files
+
+if TYPE_CHECKING:
+    from seirc.sbml.document import Converted
+
+
+def add_output(parser: argparse.ArgumentParser, metavar: str, what: str) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar=metavar, help=f"{what} (default: standard output)"
+    )
+
+
+def deliver(arguments: argparse.Namespace, converted: Converted) -> None:
+    output = arguments.output
+    if output and output.exists() and output.samefile(arguments.file):
+        arguments.usage_error(f"-o would overwrite the input, {arguments.file}")
+    terminal.show_messages(converted.warnings)
+    if output:
+        write_files({output: converted.text})
+        terminal.note(f"wrote {output}")
+    else:
+        terminal.show(converted.text.removesuffix("\n"))
