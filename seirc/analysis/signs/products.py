@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import gcd, lcm
+from math import lcm
 
-from sympy.polys.rings import PolyElement, PolyRing
+from flint import fmpz_mpoly, fmpz_mpoly_ctx
+
+Polynomial = fmpz_mpoly
 
 
 class OutOfSteps(Exception):
@@ -16,7 +18,7 @@ class OutOfSteps(Exception):
 
 @dataclass
 class Steps:
-    """What is left of a budget, counted in products of two terms: about a million a second."""
+    """What is left of a budget. Work is counted from sizes, so that a step is about a microsecond."""
 
     left: int
 
@@ -25,9 +27,22 @@ class Steps:
             raise OutOfSteps
         self.left -= count
 
-    def multiply(self, first: PolyElement, second: PolyElement) -> PolyElement:
-        self.spend((len(first) * len(second) + 4) * (1 + first.ring.ngens // 16))
-        return first * second
+    def multiply(self, first: Polynomial, second: Polynomial) -> Polynomial:
+        width = 1 + first.context().nvars() // 16
+        self.spend(2 + width * len(first) * len(second) // 40)
+        product = first * second
+        self.spend(width * len(product) // 8)
+        return product
+
+
+@dataclass(frozen=True)
+class Base:
+    """A polynomial as a key."""
+
+    polynomial: Polynomial
+
+    def __hash__(self) -> int:
+        return hash(self.polynomial.monomial(0))
 
 
 @dataclass(frozen=True)
@@ -35,7 +50,11 @@ class Product:
     """A number times powers of polynomials, each a variable or without a common factor in its terms."""
 
     number: Fraction
-    powers: Mapping[PolyElement, int] = field(default_factory=dict)
+    powers: Mapping[Base, int] = field(default_factory=dict)
+
+    @property
+    def factors(self) -> list[tuple[Polynomial, int]]:
+        return [(base.polynomial, power) for base, power in self.powers.items()]
 
     def __pow__(self, exponent: int) -> Product:
         return Product(self.number**exponent, {base: power * exponent for base, power in self.powers.items()})
@@ -48,82 +67,75 @@ class Product:
             powers[base] = powers.get(base, 0) + power
         return Product(self.number * other.number, {base: power for base, power in powers.items() if power})
 
-    def __neg__(self) -> Product:
-        return Product(-self.number, self.powers)
-
 
 ZERO = Product(Fraction(0))
 ONE = Product(Fraction(1))
 
 
-def without_content(polynomial: PolyElement) -> PolyElement:
+def without_content(polynomial: Polynomial) -> Polynomial:
     """Divided by the positive number and the monomial that all its terms share."""
     if not polynomial:
         return polynomial
-    shared = tuple(map(min, zip(*polynomial, strict=True)))
-    divisor = gcd(*polynomial.values())
-    if divisor == 1 and not any(shared):
-        return polynomial
-    divide = polynomial.ring.monomial_ldiv
-    return polynomial.new({divide(term, shared): each // divisor for term, each in polynomial.items()})
+    content = polynomial.term_content()
+    return polynomial / (content if content.leading_coefficient() > 0 else -content)
 
 
-def from_polynomial(polynomial: PolyElement) -> Product:
+def from_polynomial(polynomial: Polynomial) -> Product:
     if not polynomial:
         return ZERO
-    rest = without_content(polynomial)
-    if rest.LC < 0:
-        rest = -rest
-    ring = polynomial.ring
-    shared = ring.monomial_ldiv(polynomial.LM, rest.LM)
-    powers = {variable: power for variable, power in zip(ring.gens, shared, strict=True) if power}
+    rest = without_content(polynomial if polynomial.leading_coefficient() > 0 else -polynomial)
+    ring, shared = polynomial.context(), polynomial.term_content().degrees()
+    powers = {Base(ring.gen(variable)): int(power) for variable, power in enumerate(shared) if power}
     if len(rest) > 1:
-        powers[rest] = 1
-    return Product(Fraction(int(polynomial.LC), int(rest.LC)), powers)
+        powers[Base(rest)] = 1
+    return Product(Fraction(int(polynomial.leading_coefficient() // rest.leading_coefficient())), powers)
 
 
-def multiplied_out(powers: Iterable[tuple[PolyElement, int]], ring: PolyRing, steps: Steps) -> PolyElement:
-    result = ring.one
+def multiplied_out(
+    powers: Iterable[tuple[Polynomial, int]], ring: fmpz_mpoly_ctx, steps: Steps
+) -> Polynomial:
+    result = ring.constant(1)
     for base, power in sorted(powers, key=lambda each: len(each[0])):
         for _ in range(power):
             result = steps.multiply(result, base)
     return result
 
 
-def add(terms: Sequence[Product], ring: PolyRing, steps: Steps) -> Product:
+def add(terms: Sequence[Product], ring: fmpz_mpoly_ctx, steps: Steps) -> Product:
     """The sum, with the factors that the terms share and their common denominator left unexpanded."""
     terms = [term for term in terms if term.number]
     if len(terms) < 2:
         return terms[0] if terms else ZERO
     bases = dict.fromkeys(base for term in terms for base in term.powers)
-    steps.spend(len(bases) * len(terms))
+    steps.spend(3 * len(bases) * len(terms))
     lowest = {base: min(term.powers.get(base, 0) for term in terms) for base in bases}
     scale = lcm(*(term.number.denominator for term in terms))
-    total = ring.zero
+    total = ring.constant(0)
     for term in terms:
-        extra = ((base, term.powers.get(base, 0) - low) for base, low in lowest.items())
+        extra = ((base.polynomial, term.powers.get(base, 0) - low) for base, low in lowest.items())
         total += multiplied_out(extra, ring, steps) * int(term.number * scale)
     shared = Product(Fraction(1, scale), {base: low for base, low in lowest.items() if low})
     return shared * from_polynomial(total)
 
 
-def by_power(polynomial: PolyElement, variable: int) -> list[PolyElement]:
+def by_power(polynomial: Polynomial, variable: int, steps: Steps) -> list[Polynomial]:
     """The coefficients of the variable's powers, from the zeroth up."""
-    parts: list[dict[tuple[int, ...], int]] = [{} for _ in range(polynomial.degree(variable) + 1)]
-    for term, coefficient in polynomial.items():
-        parts[term[variable]][(*term[:variable], 0, *term[variable + 1 :])] = coefficient
-    return [polynomial.new(part) for part in parts]
+    parts = []
+    while polynomial:
+        steps.spend(5 + len(polynomial) // 8)
+        parts.append(polynomial.subs({variable: 0}))
+        polynomial = (polynomial - parts[-1]) / polynomial.context().gen(variable)
+    return parts
 
 
 def substituted(
-    polynomial: PolyElement, variable: int, numerator: PolyElement, denominator: PolyElement, steps: Steps
-) -> PolyElement:
+    polynomial: Polynomial, variable: int, numerator: Polynomial, denominator: Polynomial, steps: Steps
+) -> Polynomial:
     """With a fraction put for the variable, times the power of the denominator that clears it."""
-    steps.spend(len(polynomial))
-    if polynomial.degree(variable) <= 0:
+    if polynomial.degrees()[variable] <= 0:
         return polynomial
-    *lower, result = by_power(polynomial, variable)
-    scale = polynomial.ring.one
+    *lower, result = by_power(polynomial, variable, steps)
+    scale = polynomial.context().constant(1)
     for part in reversed(lower):
         scale = steps.multiply(scale, denominator)
         result = steps.multiply(result, numerator) + steps.multiply(part, scale)

@@ -9,10 +9,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sympy import Mul
-from sympy.polys.rings import PolyElement
-
-from seirc.analysis.factoring import factored
 from seirc.analysis.signs.coefficients import (
     IMPOSSIBLE,
     NEGATIVE,
@@ -27,6 +23,7 @@ from seirc.analysis.signs.coefficients import (
     times,
 )
 from seirc.analysis.signs.products import (
+    Polynomial,
     Product,
     Steps,
     by_power,
@@ -37,9 +34,8 @@ from seirc.analysis.signs.products import (
 
 _DEEPEST = 40
 _PIVOTS_TRIED = 3
-_FACTORED_TERMS = 60
-_FACTORED_DEGREES = 30
-_STEPS_TO_FACTOR_A_TERM = 300
+_FACTORED_TERMS = 2000
+_FACTORED_DEGREE = 60
 
 
 class _BothSigns(Exception):
@@ -50,10 +46,10 @@ class _BothSigns(Exception):
 class Region:
     """The points with positive coordinates where some polynomials are positive and others vanish."""
 
-    positive: tuple[PolyElement, ...] = ()
-    zero: tuple[PolyElement, ...] = ()
+    positive: tuple[Polynomial, ...] = ()
+    zero: tuple[Polynomial, ...] = ()
 
-    def known(self, polynomial: PolyElement) -> Signs:
+    def known(self, polynomial: Polynomial) -> Signs:
         """The signs as far as the coefficients show them, or a condition states them."""
         if (signs := evident_signs(polynomial)) != UNKNOWN:
             return signs
@@ -63,7 +59,7 @@ class Region:
             return VANISHING
         return POSITIVE if plain in self.positive else NEGATIVE if opposite in self.positive else UNKNOWN
 
-    def where(self, polynomial: PolyElement, sign: int) -> Region | None:
+    def where(self, polynomial: Polynomial, sign: int) -> Region | None:
         """The part where the polynomial has this sign, or None if that is plainly empty."""
         known = self.known(polynomial)
         if known != UNKNOWN:
@@ -72,7 +68,7 @@ class Region:
             return Region((*self.positive, without_content(polynomial * sign)), self.zero)
         return Region(self.positive, (*self.zero, without_content(polynomial)))
 
-    def without(self, condition: PolyElement) -> Region:
+    def without(self, condition: Polynomial) -> Region:
         return Region(
             *(tuple(p for p in group if p is not condition) for group in (self.positive, self.zero))
         )
@@ -82,14 +78,14 @@ class Region:
 class Pivot:
     """A condition `slope*variable + rest`, which is zero or positive."""
 
-    condition: PolyElement
+    condition: Polynomial
     variable: int
-    slope: PolyElement
-    rest: PolyElement
+    slope: Polynomial
+    rest: Polynomial
     equality: bool
 
 
-def signs_in(polynomial: PolyElement, region: Region, steps: Steps) -> Signs:
+def signs_in(polynomial: Polynomial, region: Region, steps: Steps) -> Signs:
     """Every sign that the polynomial takes in the region, and perhaps more."""
     try:
         return _signs(polynomial, region, steps, 0)
@@ -100,18 +96,20 @@ def signs_in(polynomial: PolyElement, region: Region, steps: Steps) -> Signs:
 def product_signs(product: Product, region: Region, steps: Steps) -> Signs:
     signs = frozenset({(product.number > 0) - (product.number < 0)})
     doubtful = []
-    for base, power in product.powers.items():
+    for base, power in product.factors:
         own = raised(signs_in(base, region, steps), power)
         if {-1, 1} <= own:
             doubtful.append((base, 1))
         else:
             signs = times(signs, own)
     if len(doubtful) > 1:  # they may change sign together
-        return times(signs, signs_in(multiplied_out(doubtful, doubtful[0][0].ring, steps), region, steps))
+        return times(
+            signs, signs_in(multiplied_out(doubtful, doubtful[0][0].context(), steps), region, steps)
+        )
     return times(signs, UNKNOWN) if doubtful else signs
 
 
-def pivots(region: Region, target: PolyElement, steps: Steps) -> list[Pivot]:
+def pivots(region: Region, target: Polynomial, steps: Steps) -> list[Pivot]:
     """The ways to solve a condition: first those that need no cases and keep the target small."""
     found = []
     degrees = target.degrees()
@@ -119,17 +117,17 @@ def pivots(region: Region, target: PolyElement, steps: Steps) -> list[Pivot]:
         equality = any(condition is each for each in region.zero)
         for variable, degree in enumerate(condition.degrees()):
             if degree == 1:
-                steps.spend(4 * len(condition))
-                rest, slope = by_power(condition, variable)
+                steps.spend(20 + len(condition))
+                rest, slope = by_power(condition, variable, steps)
                 doubts = 2 * (region.known(slope) == UNKNOWN) + (region.known(rest) == UNKNOWN)
-                growth = degrees[variable] * len(slope) * len(rest)
+                growth = int(degrees[variable]) * len(slope) * len(rest)
                 rank = (doubts > 1, not equality, doubts, growth, len(slope))
                 found.append((rank, Pivot(condition, variable, slope, rest, equality)))
     return [pivot for _, pivot in sorted(found, key=lambda each: each[0])]
 
 
 def moved(
-    region: Region, variable: int, numerator: PolyElement, denominator: PolyElement, steps: Steps
+    region: Region, variable: int, numerator: Polynomial, denominator: Polynomial, steps: Steps
 ) -> Region | None:
     """The region after a fraction with a positive denominator is put for the variable."""
     result: Region | None = Region()
@@ -140,8 +138,8 @@ def moved(
     return result
 
 
-def _signs(polynomial: PolyElement, region: Region, steps: Steps, depth: int) -> Signs:
-    steps.spend(len(polynomial) + 50)
+def _signs(polynomial: Polynomial, region: Region, steps: Steps, depth: int) -> Signs:
+    steps.spend(len(polynomial) // 4 + 50)
     known = region.known(polynomial)
     if known != UNKNOWN or depth > _DEEPEST:
         return known
@@ -161,11 +159,11 @@ def _signs(polynomial: PolyElement, region: Region, steps: Steps, depth: int) ->
 
 
 def _cases(
-    polynomial: PolyElement, region: Region, pivot: Pivot, steps: Steps
-) -> Iterator[tuple[PolyElement, Region]]:
+    polynomial: Polynomial, region: Region, pivot: Pivot, steps: Steps
+) -> Iterator[tuple[Polynomial, Region]]:
     """Problems without the pivot's condition that together cover the region."""
     others = region.without(pivot.condition)
-    slack = polynomial.ring.gens[pivot.variable] + 1
+    slack = polynomial.context().gen(pivot.variable) + 1
     for slope_sign in (1, -1, 0):
         sloped = others.where(pivot.slope, slope_sign)
         for rest_sign in (1, -1, 0):
@@ -180,14 +178,14 @@ def _cases(
                 continue
             numerator, denominator = pivot.rest * rest_sign, pivot.slope * slope_sign
             if not pivot.equality and slope_sign > 0:
-                numerator *= slack
+                numerator = numerator * slack
             elif not pivot.equality:
-                denominator *= slack
+                denominator = denominator * slack
             if case := moved(case, pivot.variable, numerator, denominator, steps):
                 yield substituted(polynomial, pivot.variable, numerator, denominator, steps), case
 
 
-def _signs_without_pivot(polynomial: PolyElement, region: Region, steps: Steps, depth: int) -> Signs:
+def _signs_without_pivot(polynomial: Polynomial, region: Region, steps: Steps, depth: int) -> Signs:
     for condition in region.positive:
         if (simpler := _without_evident_factors(condition, steps)) is not None:
             smaller = region.without(condition).where(simpler, 1)
@@ -206,27 +204,22 @@ def _signs_without_pivot(polynomial: PolyElement, region: Region, steps: Steps, 
     return signs
 
 
-def _without_evident_factors(condition: PolyElement, steps: Steps) -> PolyElement | None:
+def _without_evident_factors(condition: Polynomial, steps: Steps) -> Polynomial | None:
     """A smaller polynomial of the same sign, if there is one."""
     number, factors = _factors(condition, steps)
     if all(evident_signs(factor) != POSITIVE for factor, _ in factors):
         return None
-    result = condition.ring(number)
+    result = condition.context().constant(number)
     for factor, power in factors:
         if evident_signs(factor) != POSITIVE:
             result *= factor**power
     return result
 
 
-def _factors(polynomial: PolyElement, steps: Steps) -> tuple[int, list[tuple[PolyElement, int]]]:
-    """The factors, where finding them is cheap. Each has a positive leading coefficient."""
-    if len(polynomial) > _FACTORED_TERMS or sum(polynomial.degrees()) > _FACTORED_DEGREES:
+def _factors(polynomial: Polynomial, steps: Steps) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """A number and the factors, where finding them is cheap."""
+    if len(polynomial) > _FACTORED_TERMS or polynomial.total_degree() > _FACTORED_DEGREE:
         return 1, [(polynomial, 1)]
-    steps.spend(_STEPS_TO_FACTOR_A_TERM * len(polynomial))
-    factors = []
-    for factor in Mul.make_args(factored(polynomial.as_expr())):
-        if not factor.is_Number:
-            base, power = factor.as_base_exp()
-            found = without_content(polynomial.ring(base))
-            factors.append((found if found.LC > 0 else -found, int(power)))
-    return 1 if polynomial.LC > 0 else -1, factors
+    steps.spend(200 + 10 * len(polynomial))
+    number, factors = polynomial.factor()
+    return int(number), [(factor, int(power)) for factor, power in factors]

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cache
 
 import sympy
-from sympy.polys.rings import PolyElement, PolyRing
+from flint import fmpz_mpoly_ctx
 
 from seirc.analysis.signs.assumptions import Assumptions, Range
 from seirc.analysis.signs.coefficients import UNKNOWN, evident_signs
 from seirc.analysis.signs.products import (
     ONE,
     OutOfSteps,
+    Polynomial,
     Product,
     Steps,
     add,
@@ -42,20 +42,15 @@ def atoms_of(expressions: Iterable[sympy.Expr]) -> list[sympy.Expr]:
     return found
 
 
-@cache
-def integer_ring(size: int) -> PolyRing:
-    return PolyRing(sympy.symbols(f"u:{max(size, 1)}"), sympy.ZZ)
-
-
 class Translation:
-    """One variable for each atom. An atom with a range that has an end is mapped onto the positive numbers."""
+    """One variable for each symbol, whose range is the image of the positive numbers."""
 
     def __init__(self, ranges: Mapping[sympy.Expr, Range], steps: Steps) -> None:
-        self.ring = integer_ring(len(ranges))
+        self.ring = fmpz_mpoly_ctx.get(("u", max(len(ranges), 1)), "lex")
         self.steps = steps
         self._known = {
             atom: _onto_range(variable, *bounds)
-            for (atom, bounds), variable in zip(ranges.items(), self.ring.gens, strict=False)
+            for (atom, bounds), variable in zip(ranges.items(), self.ring.gens(), strict=False)
         }
 
     def __call__(self, expression: sympy.Expr) -> Product:
@@ -64,7 +59,7 @@ class Translation:
         return self._known[expression]
 
     def _convert(self, expression: sympy.Expr) -> Product:
-        self.steps.spend(10 * len(expression.args))
+        self.steps.spend(15 * len(expression.args))
         if expression.is_Rational:
             return Product(Fraction(expression.p, expression.q))
         if expression.is_Add:
@@ -77,14 +72,14 @@ class Translation:
         return result
 
 
-def _onto_range(u: PolyElement, low: Fraction | None, high: Fraction | None) -> Product:
+def _onto_range(u: Polynomial, low: Fraction | None, high: Fraction | None) -> Product:
     if low is not None and high is not None:
         top = high.numerator * low.denominator * u + low.numerator * high.denominator
         bottom = (u + 1) * low.denominator * high.denominator
     elif low is not None:
-        top, bottom = low.denominator * u + low.numerator, u.ring(low.denominator)
+        top, bottom = low.denominator * u + low.numerator, u.context().constant(low.denominator)
     elif high is not None:
-        top, bottom = high.numerator - high.denominator * u, u.ring(high.denominator)
+        top, bottom = high.numerator - high.denominator * u, u.context().constant(high.denominator)
     else:
         top, bottom = u * u - 1, u
     return from_polynomial(top) * from_polynomial(bottom) ** -1
@@ -101,8 +96,7 @@ def regions_of(assumptions: Assumptions, translate: Translation) -> list[Region]
             steps.left -= held_back
             try:
                 product = translate(condition)
-                doubtful = [base for base in product.powers if evident_signs(base) == UNKNOWN]
-                powers = [(base, 2 - product.powers[base] % 2) for base in doubtful]
+                powers = [(base, 2 - n % 2) for base, n in product.factors if evident_signs(base) == UNKNOWN]
                 polynomial = multiplied_out(powers, translate.ring, steps) * product.number.numerator
             except OutOfSteps:
                 continue
