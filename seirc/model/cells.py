@@ -138,5 +138,5 @@ class Cells:
             bound = (
                 f"> {variable.index.labels[0]}" if value < index.first else f"< {variable.index.labels[-1]}"
             )
-            hint = f"leave that cell out with a guard, such as `{name} in {variable.index.name} if {name} {bound}`"
+            hint = f"leave that cell out with a guard: `{name} in {variable.index.name} if {name} {bound}`"
         return error("E211", message, ref.span, hint)

@@ -43,7 +43,11 @@ def check_model(model: Model) -> None:
     problems = [*_moving_constants(model), *_repeated_scenarios(model)]
     try:
         flat = flatten(model)
-        for assignments in (flat.dfe, *(each.assignments for each in (*flat.events, *flat.scenarios))):
+        for assignments in (
+            flat.dfe,
+            *(each.assignments for each in flat.events),
+            *(each.assignments for each in flat.scenarios),
+        ):
             problems += _repeated_targets(assignments)
         problems += _unknown_measures(model)
         problems += _bad_event_times(flat)

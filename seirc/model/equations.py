@@ -45,8 +45,12 @@ def recover_flows(model: Model, equations: Sequence[Equation]) -> list[Flow]:
     state = {each.name: reach(model, each.value).compartments for each in model.lets if each.value}
     algebra = Algebra(model.lets, state)
     read = {name for each in equations for name in algebra.state(each.right) if name != each.target.name}
-    taken = {*model.declarations, *(each.name for each in (*model.flows, *model.indices))}
-    flows = []
+    taken = {
+        *model.declarations,
+        *(flow.name for flow in model.flows),
+        *(each.name for each in model.indices),
+    }
+    flows: list[Flow] = []
     for group in _alike(equations):
         sides = [_Side(each) for each in group]
         gains = [gain for side in sides for gain in _read_terms(algebra, side)]

@@ -107,7 +107,7 @@ def _bounded(value: Any) -> Any:
 
 def _power(base: Value, exponent: Value) -> Value:
     whole = isinstance(exponent, Fraction) and exponent.denominator == 1
-    if whole and isinstance(base, Fraction) and _bits(base) * abs(exponent) <= _EXACT_BITS:
+    if whole and isinstance(base, Fraction) and _bits(base) * abs(int(exponent)) <= _EXACT_BITS:
         return base ** int(exponent)
     result = float(base) ** float(exponent)
     if isinstance(result, complex):

@@ -157,7 +157,7 @@ def _stale_defaults(model: Model) -> Iterator[Diagnostic]:
     for each in model.parameters if changes else ():
         if each.value and each.name not in changes:
             for name in sorted(reach(model, each.value).parameters & changes.keys()):
-                message = f"this changes `{name}`, but `{each.name}` keeps the value that it took from it at the start"
+                message = f"this changes `{name}`, but `{each.name}` keeps the value that it had at the start"
                 yield Diagnostic(
                     "W205", message, changes[name].span, f"to follow it, write `let {each.name} = ...`"
                 )

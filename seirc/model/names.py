@@ -68,7 +68,7 @@ def _withdraw(scope: Scope, names: set[str]) -> None:
 def _dimension(scope: Scope, item: Tree) -> Index:
     if item.data == "binding" and isinstance(parts(item)[1], Token) and parts(item)[2] is None:
         return scope.indices[scope.look_up(parts(item)[1], "index")[0]]
-    if bare_name(item) is None:
+    if not bare_name(item):
         hint = "a declaration covers every cell: write `S[age]` or `S[a in age]`, and `if(...)` in the value"
         raise scope.error("E212", "the name of an index is needed here", item, hint)
     return scope.indices[scope.look_up(parts(item)[0], "index")[0]]
@@ -97,9 +97,9 @@ def _index(scope: Scope, statement: Tree) -> Index:
     if all(
         item.data == "number" and label.isdigit() for item, label in zip(parts(members), labels, strict=True)
     ):
-        first = int(next(iter(labels)))
-        if list(labels) == [str(first + step) for step in range(len(labels))]:
-            return Index(name, tuple(labels), first, True, about, span)
+        start = int(next(iter(labels)))
+        if list(labels) == [str(start + step) for step in range(len(labels))]:
+            return Index(name, tuple(labels), start, True, about, span)
     return Index(name, tuple(labels), 1, False, about, span)
 
 

@@ -15,7 +15,6 @@ from seirc.model.data_files import series
 from seirc.model.functions import MATHEMATICAL, argument_counts
 from seirc.model.ir import cell_name
 from seirc.model.numbers import check_power, constant_value, read_number
-from seirc.model.printing import to_text
 from seirc.model.scope import Scope
 from seirc.syntax.parser import name_of, text_of
 
@@ -36,8 +35,9 @@ def arguments_of(tree: Tree) -> list[Tree]:
     return parts(last) if isinstance(last, Tree) else []
 
 
-def bare_name(tree: Tree) -> str | None:
-    return name_of(parts(tree)[0]) if tree.data == "reference" and len(tree.children) == 1 else None
+def bare_name(tree: Tree) -> str:
+    """The name, where the tree is a name and no more, and otherwise nothing."""
+    return name_of(parts(tree)[0]) if tree.data == "reference" and len(tree.children) == 1 else ""
 
 
 def expression(scope: Scope, tree: Tree) -> ex.Expr:
@@ -153,7 +153,8 @@ def reference(scope: Scope, tree: Tree, *kinds: str) -> ex.Ref:
             )
             hint = f"write `{cell}` for one cell, or `sum({bound}, {cell})` for the total"
         declared = cell_name(name, [index.name for index in named.indices])
-        message = f"`{declared}` takes {len(named.indices) or 'no'} {'index' if len(named.indices) < 2 else 'indices'}"
+        noun = "index" if len(named.indices) < 2 else "indices"
+        message = f"`{declared}` takes {len(named.indices) or 'no'} {noun}"
         raise scope.error("E212", f"{message}, but has {len(given) or 'none'} here", tree, hint)
     subscripts = tuple(subscript(scope, *pair) for pair in zip(given, named.indices, strict=True))
     return ex.Ref(name, cast(ex.Kind, named.kind), subscripts, span=scope.span(tree))
@@ -161,11 +162,11 @@ def reference(scope: Scope, tree: Tree, *kinds: str) -> ex.Ref:
 
 def _named_index(scope: Scope, tree: Tree) -> ex.Index | None:
     """The named index whose variable starts this side of a comparison."""
-    variable = scope.variables.get(bare_name(parts(tree)[0] if tree.data == "sum" else tree) or "")
+    variable = scope.variables.get(bare_name(parts(tree)[0] if tree.data == "sum" else tree))
     return variable.index if variable and not variable.index.numeric else None
 
 
-def label_text(tree: Tree) -> str | None:
+def label_text(tree: Tree) -> str:
     if tree.data == "text":
         return text_of(parts(tree)[0])
     return str(parts(tree)[0]) if tree.data == "number" else bare_name(tree)
@@ -191,7 +192,7 @@ def subscript(scope: Scope, tree: Tree, index: ex.Index) -> ex.Expr:
         return ex.Add((subscript(scope, first, index), *signed), span=span)
     label = label_text(tree)
     if label not in index.labels:
-        hint = did_you_mean(label or "", index.labels) or (
+        hint = did_you_mean(label, index.labels) or (
             f"its labels are {', '.join(index.labels[:20])}; a variable is bound with `a in {index.name}`"
         )
         raise scope.error("E212", f"`{span.text[:40]}` is not a label of `{index.name}`", tree, hint)
@@ -309,7 +310,7 @@ def _quantity(scope: Scope, tree: Tree, function: str) -> ex.Expr:
             hint = "write `charpoly(dfe, 2, E, I)` or `charpoly(endemic, 1)`"
             raise scope.error("E205", "`charpoly` takes `dfe` or `endemic`, then a whole number", tree, hint)
         compartments = [_plain_reference(scope, item, "compartment") for item in block]
-        return ex.Quantity(function, (ex.Number(k), *compartments), bare_name(point) or "")
+        return ex.Quantity(function, (ex.Number(k), *compartments), bare_name(point))
     (argument,) = counted_arguments(scope, tree, function, 1, 1)
     if function in POINTS:
         return ex.Quantity(function, (expression(scope, argument),))
@@ -321,7 +322,7 @@ def _quantity(scope: Scope, tree: Tree, function: str) -> ex.Expr:
         parts(argument)[0], *(("flow",) if function == "total" else ("compartment", "let", "flow"))
     )
     return ex.Quantity(
-        function, subject=cell_name(name, [label_text(each) or "" for each in arguments_of(argument)])
+        function, subject=cell_name(name, [label_text(each) for each in arguments_of(argument)])
     )
 
 

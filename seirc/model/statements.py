@@ -67,7 +67,7 @@ def flows(scope: Scope, tree: Tree) -> Iterator[Flow]:
 
 def _parties(scope: Scope, tree: Tree) -> tuple[Party, ...]:
     found = []
-    for party in parts(tree):
+    for party in parts(tree)[::2]:
         count, *_, compartment = parts(party)
         with scope.recovering():
             number = Fraction(1) if count is None else read_number(scope.span(count)).value
@@ -107,7 +107,7 @@ def listed_cells(scope: Scope, tree: Tree, kind: str, cells: Sequence[str]) -> I
     for item in parts(tree):
         with scope.recovering():
             name, _ = scope.look_up(parts(item)[0], kind)
-            wanted = cell_name(name, [label_text(each) or "" for each in arguments_of(item)])
+            wanted = cell_name(name, [label_text(each) for each in arguments_of(item)])
             matching = [cell for cell in cells if cell == wanted or cell.startswith(f"{wanted}[")]
             if not matching and cells and arguments_of(item):
                 raise scope.error(
@@ -125,7 +125,7 @@ def claim(scope: Scope, tree: Tree) -> Claim:
     text = span.source.text[(label.end_pos if label else span.start + len("claim")) : span.end]
     statement: Identity | Approximation | StabilityStatement
     if body.data == "call" and parts(body)[0] in _STABILITY and about is None:
-        points = [bare_name(item) or "" for item in arguments_of(body)]
+        points = [bare_name(item) for item in arguments_of(body)]
         if len(points) != 1 or points[0] not in POINTS:
             raise scope.error("E217", f"`{parts(body)[0]}` takes `dfe` or `endemic`", body)
         statement = StabilityStatement(str(parts(body)[0]), points[0], premise and condition(scope, premise))

@@ -108,8 +108,8 @@ def _near(
     if low is not None and high is not None and (given is None or draw.random() < 0.5):
         return low + (high - low) * Fraction(draw.randint(1, 19), 20)
     origin = low if low is not None else high if high is not None else Fraction(0)
-    distance = abs(given - origin) if given is not None and given != origin else 0.4
-    step = Fraction(f"{float(distance) * math.exp(draw.uniform(-1, 1) * max(spread, 0.8)):.1e}")
+    distance = abs(float(given - origin)) if given is not None and given != origin else 0.4
+    step = Fraction(f"{distance * math.exp(draw.uniform(-1, 1) * max(spread, 0.8)):.1e}")
     if low is not None:
         return low + step if high is None or low + step < high else (low + high) / 2
     return origin + step * (-1 if high is not None else draw.choice((-1, 1)))

@@ -83,7 +83,7 @@ def span_of(node: Node, source: Source) -> Span:
     return Span(source, place.start_pos or 0, place.end_pos or 0)
 
 
-def name_of(token: Node) -> str:
+def name_of(token: Node | str) -> str:
     """An accent is the same name whether the editor saved it as one character or two."""
     return unicodedata.normalize("NFC", str(token))
 
