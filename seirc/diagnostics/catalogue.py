@@ -20,6 +20,7 @@ class Entry:
     command: str = "check model.seir"
     files: dict[str, str] = field(default_factory=dict)
     without: list[str] = field(default_factory=list)
+    repeat: int = 1  # copies of `model` in the file
 
 
 @cache
