@@ -21,6 +21,8 @@ _PACKAGE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/(\w+)/versi
 _PACKAGES_WITHOUT_MATHS = ("layout", "render", "groups")
 # libSBML's complaints about notes, annotations, units on numbers, empty lists and SBO terms.
 _HARMLESS = {*range(10400, 10405), *range(10801, 10805), 10220, 10308, 10309, 20203, 21103, 21123}
+# These share their numbers with real faults. The rest of the model shows what such an attribute would say.
+_HARMLESS_WORDS = re.compile(r"required attribute '(constant|fast|reversible)' is missing|cannot be empty")
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,9 @@ class Document:
 def describe(element: Element) -> str:
     """``<delay> of <event> `lockdown` ``: the element, by the nearest id."""
     tag = f"<{element.getElementName()}>"
-    for getter in ("getVariable", "getSymbol", "getId", "getSpecies"):
+    if tag == "<model>":
+        return tag
+    for getter in ("getVariable", "getSymbol", "getIdAttribute", "getId", "getSpecies"):
         if name := getattr(element, getter, str)():
             return f"{tag} `{name}`"
     parent = element.getParentSBMLObject()
@@ -185,7 +189,6 @@ def _take_reader_errors(document: Document) -> None:
         rule, _, rest = problem.getMessage().partition("\nReference:")
         detail = " ".join((rest.partition("\n")[2].strip() or rule).split())
         place = document.place(problem)
-        if re.search(r"required attribute '(constant|fast|reversible)' is missing", detail):
-            continue  # the rest of the model shows what these would have said
-        document.messages.append(Diagnostic("E701", f"this is not valid SBML: {detail}", place))
+        if not _HARMLESS_WORDS.search(detail):
+            document.messages.append(Diagnostic("E701", f"this is not valid SBML: {detail}", place))
     document.stop_if_refused()

@@ -6,8 +6,9 @@ from pathlib import Path
 from seirc.diagnostics import SeircError
 from seirc.model.expressions import references
 from seirc.model.loading import parse
+from seirc.sbml.algebra import ZERO
 from seirc.sbml.document import Converted, Document, libsbml, read_document
-from seirc.sbml.draft import Draft
+from seirc.sbml.draft import NON_NEGATIVE, Draft
 from seirc.sbml.events import EventWriter, read_events
 from seirc.sbml.guidance import read_guidance
 from seirc.sbml.metadata import describe_model
@@ -56,23 +57,31 @@ def _translate(document: Document) -> Draft:
     EventWriter(symbols, events).write()
     document.stop_if_refused()
     mark_signed(draft, trust_ranges=symbols.guidance is not None)
-    _describe_unread(draft)
+    _retire_unread(draft)
     return draft
 
 
-def _describe_unread(draft: Draft) -> None:
-    """They stay so that they can be shown. The description says that this is no slip."""
+def _retire_unread(draft: Draft) -> None:
+    """What no formula reads becomes a let: it can still be shown, and `--set` will not pretend to use it."""
     formulas = [
         *(each.value for each in draft.declared.values() if each.value),
         *(flow.rate for flow in draft.flows),
         *draft.equations.values(),
+        *draft.dfe.values(),
         *(part for event in draft.events for part in (event.head, *event.assignments.values())),
     ]
-    used = {ref.name for formula in formulas for ref in references(formula)}
-    used.update(*(event.assignments for event in draft.events))
+    written = {name for event in draft.events for name in event.assignments}
+    used = written | {ref.name for formula in formulas for ref in references(formula)}
     for each in draft.declared.values():
-        if each.kind == "parameter" and each.name not in used and not each.description:
-            each.description = "no formula reads this"
+        is_still = each.kind != "compartment" or draft.equations.get(each.name) == ZERO
+        if not is_still or each.name in used or each.value is None:
+            continue
+        if not draft.moves(each.value) and (
+            each.kind == "let" or written.isdisjoint(draft.reads(each.value))
+        ):
+            draft.equations.pop(each.name, None)
+            each.kind, each.range = "let", NON_NEGATIVE
+            each.description = each.description or "no formula reads this"
 
 
 def _keep_constraints(document: Document, draft: Draft) -> None:
