@@ -47,6 +47,7 @@ def build_model(source: Source, default_name: str, folder: Path) -> Model:
     scope = replace(scope, time_unit=text_of(unit) if unit and unit.type == "STRING" else name_of(unit or ""))
     declare_names(scope, trees)
     start, end = _period(scope, period)
+    scope = replace(scope, start=float(start))
     declared = _declarations(scope, trees)
     equations = each("equation", lambda tree: [read.equation(scope, tree)])
     model = Model(

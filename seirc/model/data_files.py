@@ -29,7 +29,7 @@ def series(scope: Scope, call: Tree, arguments: Sequence[Tree]) -> ex.Series:
     if manner not in ([], ["step"], ["linear"]):
         raise scope.error("E205", 'the third argument of `series` is "step" or "linear"', arguments[2])
     with _reading(scope, call):
-        times, values = read_series(_path(scope, file), column, scope.time_unit)
+        times, values = read_series(_path(scope, file), column, scope.time_unit, scope.start)
     return ex.Series(file, column, manner == ["step"], tuple(map(float, times)), tuple(map(float, values)))
 
 

@@ -36,6 +36,7 @@ class Scope:
     doubtful: set[str] = field(default_factory=set)  # their declarations failed, and have been reported
     variables: Mapping[str, Variable] = field(default_factory=dict)
     aliases: Mapping[str, str] = field(default_factory=dict)  # the X of `X in (S, I)`
+    start: float = 0.0  # the time of a series' first date
     in_claim: bool = False
     copied: Counter[str] = field(default_factory=Counter)
 

@@ -68,7 +68,8 @@ def test_shedding_is_an_inflow(loss, gain):
 def test_indexed_equations_keep_their_index():
     model = parse(
         "index age = y, o\ncompartment S[age], I[age]\nparameter b\n"
-        "equation S[a in age]' = -b*S[a]*sum(j in age, I[j])\nequation I'[c in age] = b*S[c]*sum(j in age, I[j])"
+        "equation S[a in age]' = -b*S[a]*sum(j in age, I[j])\n"
+        "equation I'[c in age] = b*S[c]*sum(j in age, I[j])"
     )
     assert [flow.changes for flow in flatten(model).flows] == [
         {"S[y]": -1, "I[y]": 1},

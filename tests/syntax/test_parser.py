@@ -48,7 +48,8 @@ def test_expressions_have_their_usual_values(text, value):
 )
 def test_only_six_words_are_reserved(name):
     model = parse(
-        f"compartment A = 1\nparameter {name} = 2\nflow out: A -> @ {name}*A*exp(0)\nevery {name} from {name}: A = 1"
+        f"compartment A = 1\nparameter {name} = 2\nflow out: A -> @ {name}*A*exp(0)\n"
+        f"every {name} from {name}: A = 1"
     )
     assert starting_values(model)[name] == 2
     assert not model.warnings
