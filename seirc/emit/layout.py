@@ -16,7 +16,9 @@ def number_literal(value: Fraction | float) -> str:
 
 
 def string_literal(text: str) -> str:
-    escaped = (f"\\{each}" if each in '\\"' else each if each.isprintable() else repr(each)[1:-1] for each in text)
+    escaped = (
+        f"\\{each}" if each in '\\"' else each if each.isprintable() else repr(each)[1:-1] for each in text
+    )
     return f'"{"".join(escaped)}"'
 
 
@@ -52,7 +54,9 @@ def statement(head: str, value: str, depth: int, comment: str = "") -> list[str]
     return [*above, f"{margin}{head} (", *_broken(value, margin + INDENT), f"{margin})"]
 
 
-def collection(opening: str, items: Iterable[str], closing: str, depth: int, packed: bool = False) -> list[str]:
+def collection(
+    opening: str, items: Iterable[str], closing: str, depth: int, packed: bool = False
+) -> list[str]:
     """A bracketed list: on one line if it fits, or else one item a line, or as many as fit if `packed`."""
     margin, entries = INDENT * depth, list(items)
     lone = "," if len(entries) == 1 and opening.endswith(" (") else ""
@@ -101,7 +105,9 @@ def _gaps(code: str) -> dict[int, int]:
         elif character == '"':
             quoted = True
         elif character == " ":
-            loose = code[at - 1] == "," or code.startswith(("+ ", "- ", "if ", "else ", "and ", "or "), at + 1)
+            loose = code[at - 1] == "," or code.startswith(
+                ("+ ", "- ", "if ", "else ", "and ", "or "), at + 1
+            )
             tight = code.startswith(("* ", "/ ", "@ "), at + 1)
             gaps[at] = 2 * depth + (0 if loose else 1 if tight else 9)
         else:

@@ -140,7 +140,9 @@ class Printer:
         return self.comparison(self.code(node.left), node.operator, self.code(node.right))
 
     def comparison(self, left: Code, operator: str, right: Code) -> Code:
-        return self.combine(f"{{}} {operator} {{}}", Binding.COMPARISON, (left, Binding.SUM), (right, Binding.SUM))
+        return self.combine(
+            f"{{}} {operator} {{}}", Binding.COMPARISON, (left, Binding.SUM), (right, Binding.SUM)
+        )
 
     def logic(self, operator: str, operands: Sequence[Code]) -> Code:
         if operator == "not":

@@ -125,7 +125,9 @@ class Switches:
             case ex.Add():
                 lines = [line for term in node.terms if (line := self.line(term))]
                 if len(lines) == len(node.terms):
-                    return Line(_total(each.slope for each in lines), _total(each.intercept for each in lines))
+                    return Line(
+                        _total(each.slope for each in lines), _total(each.intercept for each in lines)
+                    )
             case ex.Mul():
                 moving = [factor for factor in node.factors if self.varies(factor)]
                 if len(moving) == 1 and (inner := self.line(moving[0])):
