@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,4 +29,4 @@ def deliver(arguments: argparse.Namespace, converted: Converted) -> None:
         write_files({output: converted.text})
         terminal.note(f"wrote {output}")
     else:
-        terminal.show(converted.text.removesuffix("\n"))
+        sys.stdout.buffer.write(converted.text.encode())  # UTF-8 whatever the locale, as the file would be

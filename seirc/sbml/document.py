@@ -85,7 +85,7 @@ def read_document(path: Path) -> Document:
     data = read_bytes(path, limits.SBML_BYTES)
     document = Document(str(path))
     # libSBML is given text, never a path or an entity, so it opens nothing itself.
-    text = _decoded(data, document.name)
+    text = _decoded(data, document)
     declaration = _DECLARATION.match(text)
     blank_lines = "\n" * declaration.group().count("\n") if declaration else ""
     text = f'<?xml version="1.0" encoding="UTF-8"?>{blank_lines}{_DECLARATION.sub("", text)}'
@@ -98,15 +98,20 @@ def read_document(path: Path) -> Document:
     return document
 
 
-def _decoded(data: bytes, name: str) -> str:
+def _decoded(data: bytes, document: Document) -> str:
+    place = f"{document.name}:1:1"
     declared = _DECLARED_ENCODING.match(data)
     encoding = declared.group(1).decode().lower() if declared else None
     if encoding and encoding.startswith("utf"):
         encoding = None  # the bytes show which; editors re-save a file without changing this line
     try:
-        return decode(data, name, encoding).text
+        decoded = decode(data, document.name, encoding)
     except (LookupError, UnicodeError):
-        raise error("E701", f"the encoding `{encoding}` is unknown", f"{name}:1:1") from None
+        raise error("E701", f"the encoding `{encoding}` is unknown", place) from None
+    if decoded.guessed:
+        message = "the file is not UTF-8, so its names were read as Windows-1252"
+        document.messages.append(Diagnostic("W711", message, place, "check the accents in the descriptions"))
+    return decoded.text
 
 
 class _Screen:

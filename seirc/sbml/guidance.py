@@ -31,8 +31,8 @@ def write_guidance(model: Model, ids: dict[str, str], mathml: Callable[[Expr], s
 
 
 def printable(text: str) -> str:
-    """XML cannot hold control characters."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    """XML cannot hold control characters, and libSBML does not escape an `&` that starts an entity."""
+    return "".join(each if each.isprintable() else " " for each in text).replace("&", "&amp;")
 
 
 def read_guidance(symbols: Symbols) -> None:

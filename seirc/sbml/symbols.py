@@ -127,9 +127,16 @@ class Symbols:
 
     def _is_held_as_concentration(self, identifier: str) -> bool:
         """A rate rule for a concentration gives no rule for the amount where the size moves as well."""
-        if not self.has_rate_rule(identifier) or self.divisor(identifier) == ONE:
+        if not self.has_rate_rule(identifier) or not self._is_concentration(identifier):
             return False
         return self.elements[identifier].getCompartment() in self.rules
+
+    def _is_concentration(self, identifier: str) -> bool:
+        element = self.elements[identifier]
+        if self.tag(identifier) != "species" or element.getHasOnlySubstanceUnits():
+            return False
+        compartment = self.element(element.getCompartment(), element, "compartment")
+        return bool(compartment.getSpatialDimensionsAsDouble() != 0)
 
     def element(self, identifier: str, reader: Element, tag: str = "") -> Element:
         if identifier not in self.elements or (tag and self.tag(identifier) != tag):
@@ -174,11 +181,7 @@ class Symbols:
 
     def divisor(self, identifier: str) -> Expr:
         """What the id's amount is divided by where it stands in a formula."""
-        element = self.elements[identifier]
-        if self.tag(identifier) != "species" or element.getHasOnlySubstanceUnits():
-            return ONE
-        compartment = self.element(element.getCompartment(), element, "compartment")
-        return ONE if compartment.getSpatialDimensionsAsDouble() == 0 else self.size(element)
+        return self.size(self.elements[identifier]) if self._is_concentration(identifier) else ONE
 
     def symbol(self, identifier: str, reader: Element) -> Expr:
         """What the id means in a formula."""

@@ -221,7 +221,7 @@ def test_encodings(cli, declared, encoding):
 
 def test_only_the_file_named_with_o_is_written(cli):
     Path("model.xml").write_text(sbml(X))
-    assert "parameter x = 1" in cli("import", "model.xml", model="mine").out
+    assert "let x = 1" in cli("import", "model.xml", model="mine").out
     assert written() == "mine"
     assert cli("import", "model.xml", "-o", "./model.xml").status == 2
     assert Path("model.xml").read_text() == sbml(X)

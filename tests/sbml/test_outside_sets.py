@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from seirc.model.loading import load
 from tests.support.sbml import assert_same_trajectories, libsbml, roadrunner_run, simulated
 
 _DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
@@ -19,7 +20,8 @@ WITHOUT_INFECTION = {"BIOMD0000000922.xml"}
 def import_file(cli, path):
     outcome = cli("import", path, "-o", "model.seir")
     assert outcome.status == 0, outcome.err
-    assert "warning" not in cli("check", "model.seir").err
+    # COPASI's "Initial for X" does keep its first value when an event changes X, as W205 says.
+    assert {each.code for each in load(Path("model.seir")).warnings} <= {"W205"}
     return libsbml.readSBMLFromFile(str(path))
 
 
