@@ -37,6 +37,7 @@ class ArrayPrinter(Printer):
         super().__init__(names)
         self.model = model
         self.tables: dict[int, tuple[str, ex.Table, tuple[int, ...]]] = {}  # named ones, by their node's id
+        self.uses_positions = False
         self._axis_of: dict[str, str] = {}  # by variable; an inner variable may hide an outer one
         self._members: dict[str, range] = {}  # by axis, outermost first
 
@@ -171,7 +172,7 @@ class ArrayPrinter(Printer):
 
     def positions(self, node: ex.Ref) -> tuple[list[str], tuple[str, ...]]:
         """Integer arrays for any subscripts. Those out of range are clipped: a guard keeps them unused."""
-        codes = []
+        codes, self.uses_positions = [], True
         for subscript, index in zip(node.subscripts, self._indices(node), strict=True):
             code = self.code(subscript)
             codes.append(Code(f"_positions({code.text}, {index.first}, {len(index.labels)})", axes=code.axes))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from seirc.emit.equations import definition, table
-from seirc.emit.layout import INDENT, collection, number_literal, statement, string_literal
+from seirc.emit.layout import INDENT, collection, number_literal, statement, string_literal, tuple_literal
 from seirc.emit.switch_printer import SwitchPrinter
 from seirc.emit.switches import lets_read
 from seirc.model import expressions as ex
@@ -86,8 +86,8 @@ def _numbers(values: Iterable[float]) -> list[str]:
     return collection("[", map(number_literal, values), "],", 1, packed=True)
 
 
-def valueless_sources(model: Model, names: Sequence[str]) -> dict[str, list[str]]:
-    """For each of the names that depends on parameters without a value: those parameters."""
+def needed_values(model: Model, names: Sequence[str]) -> dict[str, str]:
+    """For each of the names that depends on parameters without a value: the code of a tuple of those."""
     sources: dict[str, dict[str, None]] = {}
     for each in definition_order(model):
         refs = ex.references(each.value) if each.value else ()
@@ -95,4 +95,4 @@ def valueless_sources(model: Model, names: Sequence[str]) -> dict[str, list[str]
         sources[each.name] = (
             {source: None for name in read for source in sources[name]} if each.value else {each.name: None}
         )
-    return {name: list(sources[name]) for name in names if sources[name]}
+    return {name: tuple_literal(list(map(string_literal, sources[name]))) for name in names if sources[name]}

@@ -1,6 +1,6 @@
 """The bodies of the generated functions that hold the model's equations."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import prod
 
@@ -12,6 +12,10 @@ from seirc.model import expressions as ex
 from seirc.model.ir import Declaration, Flow, Model, Party, cell_name
 from seirc.model.order import definition_order
 
+# The names that the functions which hold users' names use for themselves.
+RESERVED = frozenset({"np", "math", "abs", "min", "max", "t", "y", "p"}) | frozenset(
+    {"switch", "given", "before", "equations", "everything"}
+)
 _TERMS_IN_A_GROUP = 100
 
 Term = tuple[Fraction, Code]
@@ -69,19 +73,19 @@ def constants(printer: SwitchPrinter, expressions: Sequence[ex.Expr]) -> list[st
     return lines
 
 
-def state_lines(printer: SwitchPrinter, vector: str = "y", rename: Callable[[str], str] = str) -> list[str]:
-    """Lines that give each compartment's name to its part of the vector."""
-    names = [printer.names[rename(each.name)] for each in printer.model.compartments]
+def state_lines(printer: SwitchPrinter) -> list[str]:
+    """Lines that give each compartment's name to its part of the state."""
+    names = [printer.names[each.name] for each in printer.model.compartments]
     if not is_indexed(printer.model):
         joined = ", ".join(names)
         if len(names) > 1 and len(joined) < 90:
-            return [f"{INDENT * 2}{joined} = {vector}"]
-        return collection("[", names, f"] = {vector}", 2, packed=True) if names else []
+            return [f"{INDENT * 2}{joined} = y"]
+        return collection("[", names, f"] = y", 2, packed=True) if names else []
     parts, first = [], 0
     for each in printer.model.compartments:
         stop = first + prod(each.shape)
         reshaped = f".reshape{each.shape}" if len(each.shape) > 1 else ""
-        parts.append(f"{vector}[{first}:{stop}]{reshaped}" if each.shape else f"{vector}[{first}]")
+        parts.append(f"y[{first}:{stop}]{reshaped}" if each.shape else f"y[{first}]")
         first = stop
     if len(names) == 1:
         return [f"{INDENT * 2}[{names[0]}] = [{parts[0]}]"]

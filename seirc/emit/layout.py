@@ -1,7 +1,7 @@
 """Laying out generated Python: literals, comments and long lines."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 WIDTH = 110
@@ -67,6 +67,17 @@ def collection(
     rows = _filled([f"{entry}," for entry in entries], inner) if packed else [f"{inner}{e}," for e in entries]
     lines = [piece for row in rows for piece in _broken(row.lstrip(), inner)]
     return [f"{margin}{opening}", *lines, f"{margin}{closing}"]
+
+
+def strings(name: str, texts: Iterable[str]) -> list[str]:
+    """A module's constant that is a tuple of strings."""
+    return collection(f"{name} = (", map(string_literal, texts), ")", 0, packed=True)
+
+
+def mapping(name: str, entries: Mapping[str, str]) -> list[str]:
+    """A module's constant that is a dict from strings to the given code."""
+    items = [f"{string_literal(key)}: {code}" for key, code in entries.items()]
+    return collection(f"{name} = {{", items, "}", 0, packed=True)
 
 
 def _filled(words: Iterable[str], margin: str) -> list[str]:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from pathlib import Path, PurePath
@@ -13,37 +11,31 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 
 from seirc import limits
-from seirc.emit import defaults, events
-from seirc.emit.equations import Equations, flow_key, is_indexed, ordered_lets
-from seirc.emit.layout import WIDTH, collection, docstring_text, number_literal, string_literal, tuple_literal
+from seirc.emit import contents, defaults, events
+from seirc.emit.equations import RESERVED, Equations, is_indexed
+from seirc.emit.layout import WIDTH, collection, docstring_text, number_literal, string_literal
 from seirc.emit.names import Names, module_name
 from seirc.emit.switch_printer import SwitchPrinter
-from seirc.emit.switches import driving_expressions, is_floor, parts_of
+from seirc.emit.switches import is_floor, parts_of
 from seirc.files.output import GENERATED_MARK
 from seirc.model import expressions as ex
-from seirc.model.ir import Declaration, Model
+from seirc.model.ir import Model
 from seirc.model.order import reach
-from seirc.model.values import run_expressions
 
 if TYPE_CHECKING:
     from seirc.analysis.threshold import ThresholdAnalysis
 
-# The names that the functions which hold users' names use for themselves.
-_RESERVED = (
-    "np",
-    "math",
-    "t",
-    "y",
-    "p",
-    "switch",
-    "given",
-    "before",
-    "equations",
-    "everything",
-    "abs",
-    "min",
-    "max",
-)
+# The standard modules, each with some text of the templates that uses it.
+_USES = {
+    "bisect": "bisect.bisect_right(self",
+    "csv": "csv.writer(sys",
+    "difflib": "difflib.get_close_matches(",
+    "itertools": "itertools.product(*_LABELS",
+    "math": "math=math):",
+    "os": "os.dup2(os",
+    "sys": "sys.stdout.flush()",
+    "warnings": "warnings.catch_warnings(",
+}
 
 
 def default_step(span: Fraction | float) -> Fraction:
@@ -52,25 +44,28 @@ def default_step(span: Fraction | float) -> Fraction:
 
 
 def emit_simulator(model: Model, threshold: ThresholdAnalysis | None = None) -> str:
-    """The module's source. Without a `threshold` it lacks `r0`, `dfe` and `Rt`, and SymPy is not imported."""
+    """The module's source. With no `threshold` it lacks `r0`, `dfe` and `Rt`, and SymPy is not imported."""
     context = _context(model, threshold)
+    body = _templates().get_template("body.py.jinja").render(context)
     public = ["COMPARTMENTS", "PARAMETERS", "SCENARIOS", "Result", "SimulationError", "SimulationWarning"]
     public += sorted(["jacobian", "rhs", "simulate", *(["dfe", "r0"] if threshold else [])])
-    shown = next((each.name for each in (*model.compartments[-1:], *model.lets)), None)
-    applied = f", with the values of scenario {model.scenario}" if model.scenario else ""
-    context |= {
-        "title": docstring_text(model.title or model.name),
-        "origin": docstring_text(
-            f"{GENERATED_MARK} from {PurePath(model.source.name).name}{applied}. Edit that file, not this one."
-        ),
-        "module": module_name(model.name),
-        "example": f', result["{shown}"]' if shown else "",
-        "exports": "\n".join(collection("__all__ = [", map(string_literal, public), "]", 0)),
-        "imports": "\n".join(_imports(context, script=True)),
-        "exemptions": "E741",
-    }
-    source = _templates().get_template("module.py.jinja").render(context)
-    return source.replace("# ruff: noqa: E741\n", f"# ruff: noqa: {', '.join(exemptions(source))}\n", 1)
+    shown = next((each.name for each in (*model.compartments, *model.lets)), None)
+    origin = f"{GENERATED_MARK} from {PurePath(model.source.name).name}"
+    origin += f", with the values of scenario {model.scenario}" if model.scenario else ""
+    header = (
+        _templates()
+        .get_template("header.py.jinja")
+        .render(
+            title=docstring_text(model.title or model.name),
+            origin=docstring_text(f"{origin}. Edit that file, not this one."),
+            module=module_name(model.name),
+            example=f', result["{shown}"]' if shown else "",
+            imports=_imports(body),
+            exports=collection("__all__ = [", map(string_literal, public), "]", 0),
+        )
+    )
+    lint = f"# ruff: noqa: {', '.join(exemptions(header + body))}"
+    return f"{lint}\n{header}\n{body}"
 
 
 def emit_core(model: Model) -> tuple[list[str], str]:
@@ -80,8 +75,8 @@ def emit_core(model: Model) -> tuple[list[str], str]:
     `_simulate` is `simulate`, and `_start(parameters, initial, scenario)` gives the checked values by name
     and the state vector.
     """
-    context = _context(model, None)
-    return _imports(context, script=False), _templates().get_template("core.py.jinja").render(context)
+    source = _templates().get_template("core.py.jinja").render(_context(model, None))
+    return _imports(source), source
 
 
 def exemptions(source: str) -> list[str]:
@@ -107,11 +102,10 @@ def _templates() -> jinja2.Environment:
     return environment
 
 
-def _imports(context: Mapping[str, Any], script: bool) -> list[str]:
-    modules = ["difflib", "warnings", *(["csv", "os", "sys"] if script else [])]
-    modules += [*(["bisect"] if context["series"] else []), *([] if context["indexed"] else ["math"])]
+def _imports(source: str) -> list[str]:
     return [
-        *(f"import {module}" for module in sorted(modules)),
+        *(f"import {name}" for name, use in _USES.items() if use in source),
+        *(["from collections.abc import Callable"] if "_Field = Callable" in source else []),
         "from functools import cached_property",
         "",
         "import numpy as np",
@@ -121,7 +115,7 @@ def _imports(context: Mapping[str, Any], script: bool) -> list[str]:
 
 def _context(model: Model, threshold: ThresholdAnalysis | None) -> dict[str, Any]:
     indexed = is_indexed(model)
-    printer = SwitchPrinter(Names(_RESERVED, model.declarations), model)
+    printer = SwitchPrinter(Names(RESERVED, model.declarations), model)
     printer.library = "np" if indexed else "math"
     equations = Equations(printer)
     printer.library = "np"
@@ -131,17 +125,11 @@ def _context(model: Model, threshold: ThresholdAnalysis | None) -> dict[str, Any
         *events.switch_functions(printer),
         *defaults.scenario_functions(printer),
     ]
-    findings = None
+    reproduction = None
     if threshold:
-        from seirc.emit.reproduction import threshold_context
+        from seirc.emit.reproduction import reproduction_of
 
-        findings = threshold_context(printer, threshold)
-    code = "\n".join(
-        line
-        for lines in (*vars(equations).values(), starting, *functions)
-        if isinstance(lines, list)
-        for line in lines
-    )
+        reproduction = reproduction_of(printer, threshold)
     step = default_step(model.end - model.start)
     return {
         "limits": limits,
@@ -151,18 +139,17 @@ def _context(model: Model, threshold: ThresholdAnalysis | None) -> dict[str, Any
         "step_digits": max(6 - round(math.log10(step)), 0),
         "indexed": indexed,
         "state_names": "_STATE" if indexed else "COMPARTMENTS",
-        "index_lines": _index_lines(model),
-        "compartment_lines": _compartment_lines(model),
+        "heading_lines": contents.heading_lines(model),
         "starting_lines": starting,
         "equations": equations,
         "functions": functions,
-        "description_lines": _description_lines(printer, equations),
+        "content_lines": contents.content_lines(model, equations) + events.event_table(printer),
         "data_lines": defaults.data_lines(printer),
-        "threshold": findings,
-        "has_rt": bool(findings and findings["has_rt"]),
+        "threshold": reproduction,
         "scenarios": bool(model.scenarios),
         "valueless": any(each.value is None for each in model.parameters),
         "series": bool(printer.series),
+        "uses_positions": printer.uses_positions,
         "events": bool(model.events),
         "timed": any(event.start for event in model.events),
         "triggered": any(event.condition for event in model.events),
@@ -172,8 +159,8 @@ def _context(model: Model, threshold: ThresholdAnalysis | None) -> dict[str, Any
         "watched": printer.watched,
         "state_watched": printer.state_watched,
         "may_slide": _may_slide(model),
-        "switch_methods": set(re.findall(r"switch\.(\w+)\(", code)),
-        "uses_positions": "_positions(" in code,
+        "switch_count": printer.slot_count,
+        "switch_methods": printer.methods,
     }
 
 
@@ -183,114 +170,3 @@ def _may_slide(model: Model) -> bool:
     return any(
         reach(model, part).compartments for part in parts if isinstance(part, ex.Compare) or is_floor(part)
     )
-
-
-def _strings(head: str, texts: Iterable[str]) -> list[str]:
-    return collection(f"{head} = (", map(string_literal, texts), ")", 0, packed=True)
-
-
-def _mapping(head: str, entries: Mapping[str, str]) -> list[str]:
-    items = [f"{string_literal(name)}: {code}" for name, code in entries.items()]
-    return collection(f"{head} = {{", items, "}", 0, packed=True)
-
-
-def _index_lines(model: Model) -> list[str]:
-    labels = {index.name: tuple_literal(list(map(string_literal, index.labels))) for index in model.indices}
-    for index in model.indices:
-        if index.numeric and len(index.labels) > 5:
-            labels[index.name] = f"tuple(map(str, range({index.members.start}, {index.members.stop})))"
-    return _mapping("_INDICES", labels)
-
-
-def _labels(indices: Sequence[ex.Index], members: Sequence[range] = ()) -> str:
-    axes = [f"_INDICES[{string_literal(index.name)}]" for index in indices]
-    for at, kept in enumerate(members):
-        if kept != indices[at].members:
-            axes[at] += f"[{kept.start - indices[at].first}:{kept.stop - indices[at].first}]"
-    return tuple_literal(axes)
-
-
-def _compartment_lines(model: Model) -> list[str]:
-    cells = [cell for each in model.compartments for cell in each.cells]
-    scenarios = _strings("SCENARIOS", [each.name for each in model.scenarios])
-    return (
-        scenarios if len(cells) > 30 and is_indexed(model) else [*_strings("COMPARTMENTS", cells), *scenarios]
-    )
-
-
-def _description_lines(printer: SwitchPrinter, equations: Equations) -> list[str]:
-    """The constants that tell the solver what the model holds."""
-    model = printer.model
-    lines = [
-        *_strings("_PARAMETER_NAMES", [each.name for each in model.parameters]),
-        *_strings("_LETS", [each.name for each in ordered_lets(model)]),
-        *_strings("_FLOWS", map(flow_key, model.flows)),
-        *_mapping(
-            "_RANGES", {each.name: _range(each) for each in model.declarations.values() if _ranged(each)}
-        ),
-    ]
-    if is_indexed(model):
-        lines += _array_lines(model, equations)
-    if any(each.low != 0 for each in model.compartments):
-        lines.append(
-            '_UNSIGNED = [_RANGES.get(name.partition("[")[0], (0,))[0] >= 0 for name in COMPARTMENTS]'
-        )
-    else:
-        lines.append("_UNSIGNED = [True] * len(COMPARTMENTS)")
-    if printer.watched:
-        lines.append(f"_SWITCH_COUNT = {printer.slot_count}")
-    return [*lines, *events.event_table(printer), *_need_lines(model)]
-
-
-def _ranged(each: Declaration) -> bool:
-    return each.kind != "let" and (each.low, each.high) != (0, None)
-
-
-def _range(each: Declaration) -> str:
-    low = "-np.inf" if each.low is None else number_literal(each.low)
-    return f"({low}, {'np.inf' if each.high is None else number_literal(each.high)})"
-
-
-def _array_lines(model: Model, equations: Equations) -> list[str]:
-    labels = {name: _labels(each.indices) for name, each in model.declarations.items() if each.indices}
-    for flow in model.flows:
-        if flow.variables:
-            indices = [variable.index for variable in flow.variables]
-            labels[flow_key(flow)] = _labels(indices, equations.flow_members[flow_key(flow)])
-    slices, first = {}, 0
-    for each in model.compartments:
-        slices[each.name] = f"slice({first}, {(first := first + math.prod(each.shape))})"
-    lines = [*_mapping("_LABELS", labels), *_mapping("_STATE", slices)]
-    if first > 30:
-        lines += [
-            "COMPARTMENTS = tuple(",
-            "    f\"{name}[{','.join(_LABELS[name][axis][at] for axis, at in enumerate(cell))}]\" if cell else name",
-            "    for name in _STATE",
-            "    for cell in np.ndindex(*map(len, _LABELS.get(name, ())))",
-            ")",
-        ]
-    return lines
-
-
-def _need_lines(model: Model) -> list[str]:
-    """What needs which of the parameters that have no value."""
-    valueless = [each.name for each in model.parameters if each.value is None]
-    if not valueless:
-        return []
-
-    def parameters(expressions: Iterable[ex.Expr]) -> list[str]:
-        read = {name for expression in expressions for name in reach(model, expression).parameters}
-        return [each.name for each in model.parameters if each.name in read]
-
-    def sources(names: Sequence[str]) -> dict[str, str]:
-        found = defaults.valueless_sources(model, names)
-        return {name: tuple_literal(list(map(string_literal, each))) for name, each in found.items()}
-
-    initial = {id(each.value) for each in model.compartments}
-    run = parameters(each for each in run_expressions(model) if id(each) not in initial)
-    return [
-        *_strings("_VALUELESS", valueless),
-        *_mapping("_NEEDED_BY_RATES", sources(parameters(driving_expressions(model)))),
-        *_mapping("_NEEDED_BY_RUNS", sources([*run, *(each.name for each in model.compartments)])),
-        *_mapping("_NEEDED_BY_OUTPUTS", sources([each.name for each in (*model.lets, *model.parameters)])),
-    ]

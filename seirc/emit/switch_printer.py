@@ -42,6 +42,7 @@ class SwitchPrinter(ArrayPrinter):
         self.knots: dict[str, None] = {}
         self.may_pulse = False  # whether a rate could rise and fall in time between two long steps
         self.slot_count = 0
+        self.methods: set[str] = set()
         self._slots: dict[tuple[object, ...], int] = {}
         self._role = "plain"
 
@@ -113,6 +114,7 @@ class SwitchPrinter(ArrayPrinter):
         if key not in self._slots:
             if self._role == "output":
                 return None
+            self.methods.add(method)
             self._slots[key] = self.slot_count
             self.slot_count += prod(self.shape(axes))
         return self.function(f"switch.{method}", Code(str(self._slots[key])), *arguments)
