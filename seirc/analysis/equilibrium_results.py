@@ -8,6 +8,8 @@ from typing import Literal
 
 import sympy
 
+Method = Literal["structure", "closed form", "polynomial", "search", "none"]
+
 
 @dataclass(frozen=True)
 class Reduction:
@@ -49,6 +51,7 @@ class Equilibrium:
     empty: tuple[str, ...]  # the compartments that are zero
     boundary: bool  # some infected compartments are zero and others not, as when one strain is absent
     growing: tuple[str, ...] = ()  # the counters that keep changing
+    polynomial: Reduction | None = None  # at the given values, where the state is not rational in them
 
     @property
     def formulas(self) -> Mapping[str, sympy.Expr] | None:
@@ -61,7 +64,7 @@ class Equilibria:
     """Those that exist come first, in order of rising infection, and then closed forms that do not."""
 
     states: tuple[Equilibrium, ...]
-    method: Literal["structure", "closed form", "polynomial", "search", "none"]
+    method: Method
     complete: bool  # no equilibrium is missing: at the given values, or in general where one is missing
     notes: tuple[str, ...]  # whole sentences: why there is none, why the list may be incomplete
 

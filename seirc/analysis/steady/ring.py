@@ -166,6 +166,8 @@ class Ring:
     def expression(self, polynomial: Polynomial) -> sympy.Expr:
         terms = []
         for powers, coefficient in polynomial.terms():
-            factors = [each ** int(power) for each, power in zip(self.generators, powers, strict=False) if power]
+            factors = [
+                each ** int(power) for each, power in zip(self.generators, powers, strict=False) if power
+            ]
             terms.append(sympy.Mul(rational(coefficient), *factors))
         return sympy.Add(*terms)

@@ -1,0 +1,127 @@
+"""Every equilibrium at given values of the parameters, by exact algebra."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import sympy
+from flint import fmpq
+
+from seirc.analysis.equilibrium_results import Method, Reduction
+from seirc.analysis.steady.elimination import Elimination, Piece
+from seirc.analysis.steady.equations import Equations, Law, conservation_laws
+from seirc.analysis.steady.lifting import Lifted, lift
+from seirc.analysis.steady.problem import Problem
+from seirc.analysis.steady.ring import Ring, exact, rational
+from seirc.analysis.steady.roots import isolated_points, point_of_continuum, univariate
+
+Values = Mapping[sympy.Symbol, sympy.Rational]
+
+_LONGEST = 1200
+_WORK = 60_000
+_SHOWN_DIGITS = 7
+
+
+class MissingValues(Exception):
+    """A parameter that the equations need has no value."""
+
+
+@dataclass(frozen=True)
+class Root:
+    """An equilibrium, with the polynomial that it is a root of unless that is linear."""
+
+    state: tuple[float, ...]
+    reduction: Reduction | None = None
+
+
+@dataclass
+class Solutions:
+    roots: list[Root] = field(default_factory=list)
+    continua: list[Root] = field(default_factory=list)  # one point of each
+    doubts: list[str] = field(default_factory=list)  # clauses: why some may be missing
+    method: Method = "closed form"
+
+    def without_corners(self) -> Solutions:
+        """Without the states at which a continuum may end, such as all being immune in a closed model."""
+
+        def is_corner(root: Root) -> bool:
+            return any(
+                all(b or not a for a, b in zip(root.state, c.state, strict=True)) for c in self.continua
+            )
+
+        return replace(self, roots=[root for root in self.roots if not is_corner(root)])
+
+
+def solve_exactly(
+    problem: Problem, values: Values, infected: bool, factors: Mapping[str, sympy.Rational] | None = None
+) -> Solutions:
+    """Those with infection, or those without. `factors` multiply the flows that they name.
+
+    Raises `MissingValues`, `NotRational`, `OverBudget`, or `ArithmeticError` where a rate is undefined.
+    """
+    regimes = _regimes(problem, values, factors or {})
+    laws = conservation_laws(regimes)
+    found = Solutions()
+    if problem.jumps:
+        found.doubts.append("a rate jumps, and states that are held at the jump are not looked for")
+    for regime, equations in zip(problem.regimes, regimes, strict=True):
+        solver = Elimination(equations.ring, equations.ranks, _LONGEST, _WORK // len(regimes))
+        independent = equations.independent(laws)
+        for zero in equations.faces(laws, infected):
+            for piece in equations.pieces(zero, independent, solver):
+                isolated = len(piece.open) == len(piece.equations)
+                if isolated:
+                    points = isolated_points(equations.ring, piece)
+                else:
+                    points = [point] if (point := point_of_continuum(equations.ring, piece)) else []
+                for point in points:
+                    state = point[: len(problem.state)]
+                    if not regime.comparisons or regime.holds(_named(problem, state, values)):
+                        root = Root(tuple(map(float, state)), _reduction(equations.lifted, piece))
+                        (found.roots if isolated else found.continua).append(root)
+                    elif not isolated:
+                        found.doubts.append("in one regime of the rates, the equilibria may form a continuum")
+    return found
+
+
+def laws_at(problem: Problem, values: Values) -> list[Law]:
+    return conservation_laws(_regimes(problem, values, {}))
+
+
+def unknown_of(lifted: Lifted, index: int) -> tuple[sympy.Symbol, sympy.Expr | None]:
+    """A symbol to show for an unknown, and what it stands for unless it is a compartment."""
+    symbol = lifted.unknowns[index]
+    if symbol not in lifted.meanings:
+        return symbol, None
+    return lifted.problem.fresh_symbol("x"), lifted.meanings[symbol]
+
+
+def _named(problem: Problem, state: Sequence[fmpq], values: Values) -> Values:
+    return {**values, **dict(zip(problem.state, map(rational, state), strict=True))}
+
+
+def _regimes(problem: Problem, values: Values, factors: Mapping[str, sympy.Rational]) -> list[Equations]:
+    def number(leaf: sympy.Expr) -> fmpq:
+        value = leaf.xreplace(values)
+        if value.free_symbols:
+            raise MissingValues
+        if not value.is_Rational and not value.is_finite or not value.is_real:
+            raise ArithmeticError
+        return exact(value if value.is_Rational else float(value))
+
+    exponents = {power: power.base ** power.exp.xreplace(values) for power in problem.powers}
+    found = []
+    for regime in problem.regimes:
+        lifted = lift(problem, tuple(rate.xreplace(exponents) for rate in regime.rates))
+        found.append(Equations(lifted, Ring(lifted.unknowns, number=number), factors=factors))
+    return found
+
+
+def _reduction(lifted: Lifted, piece: Piece) -> Reduction | None:
+    if not piece.equations or piece.is_sheared:
+        return None
+    (index,) = piece.open
+    coefficients = univariate(piece.equations[0].polynomial, index).coeffs()[::-1]
+    shown = (sympy.Float(rational(each / coefficients[0]), _SHOWN_DIGITS) for each in coefficients[1:])
+    return Reduction(*unknown_of(lifted, index), (sympy.S.One, *shown))

@@ -1,0 +1,154 @@
+"""The endemic equilibria for general parameter values, as rational functions."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy
+from flint import fmpq
+
+from seirc.analysis.budget import OverBudget
+from seirc.analysis.signs import Assumptions, prove_positive
+from seirc.analysis.steady.elimination import Elimination, Piece
+from seirc.analysis.steady.equations import Equations, conservation_laws
+from seirc.analysis.steady.lifting import Lifted, lift
+from seirc.analysis.steady.problem import Problem
+from seirc.analysis.steady.ring import Polynomial, Ratio, Ring, exact, leaves
+
+_LONGEST = 400
+_WORK = 20_000
+_SAMPLES = 16
+
+
+@dataclass(frozen=True)
+class Solved:
+    """Each compartment, in the parameters and in the unknown of `polynomial` if there is one."""
+
+    state: tuple[Ratio, ...]
+    polynomial: Polynomial | None
+    unknown: int | None
+
+
+class Symbolic:
+    """A ring of the unknowns, the parameters, and the `extra` symbols.
+
+    With `abbreviate`, each sum of parameters is a generator of its own. A product of twenty exit rates is
+    then one term instead of a million, at the price of missing some cancellations.
+    """
+
+    def __init__(self, problem: Problem, extra: Sequence[sympy.Expr], abbreviate: bool) -> None:
+        self.problem, self.abbreviate = problem, abbreviate
+        self.assumptions = Assumptions(problem.system.ranges)
+        self.lifted: Lifted = lift(problem, problem.rates)
+        unknowns = self.lifted.unknowns
+        written = (*self.lifted.rates, *(each for each, _ in self.lifted.named.values()), *problem.anchor)
+        found = dict.fromkeys(leaf for each in written for leaf in leaves(each) if leaf not in unknowns)
+        self.constants = [*(each for each in problem.system.parameters if each in found)]
+        self.constants += [leaf for leaf in found if leaf not in self.constants]
+        self.extra = list(extra)
+        self._use(())
+        self.laws = conservation_laws([self.equations])
+        self.faces = self.equations.faces(self.laws, infected=True)
+        self.polynomials = self.equations.independent(self.laws)
+        if abbreviate:
+            self._abbreviate()
+
+    def _use(self, sums: Sequence[sympy.Expr]) -> None:
+        count = len(self.lifted.unknowns)
+        self.constants += sums
+        signed = [
+            i for i, each in enumerate(self.constants, count) if not prove_positive(each, self.assumptions)
+        ]
+        self.ring = Ring([*self.lifted.unknowns, *self.constants, *self.extra], signed)
+        self.typical = self._point(random.Random(0), -2, -1.5)
+        self.equations = Equations(self.lifted, self.ring, self.typical[count:])
+
+    def _point(self, chance: random.Random, low: float, high: float) -> list[fmpq]:
+        """A value for each generator. Parameters lie in their ranges, between these powers of ten."""
+        values = {}
+        for symbol, (start, end) in self.problem.system.ranges.items():
+            size = sympy.Rational(*(10 ** chance.uniform(low, high)).as_integer_ratio())
+            start = start if start.is_finite else min(end - 1, sympy.S.Zero)
+            values[symbol] = start + ((end - start) * size / (1 + size) if end.is_finite else size)
+        point = [exact(chance.uniform(1, 2)) for _ in self.ring.generators]
+        for index, each in enumerate(self.constants, len(self.lifted.unknowns)):
+            value = each.xreplace(values)
+            if value.is_real:
+                point[index] = exact(value if value.is_Rational else float(value))
+        return point
+
+    @cached_property
+    def samples(self) -> list[list[fmpq]]:
+        chance = random.Random(1)
+        return [self._point(chance, -3, 2) for _ in range(_SAMPLES)]
+
+    def _abbreviate(self) -> None:
+        plain, count = self.ring, len(self.lifted.unknowns)
+        grouped = [_by_monomial(plain, each, count) for each in self.polynomials]
+        self.polynomials = []
+        sums = {part: None for terms in grouped for term in terms for part in term if part.is_Add}
+        self._use(list(sums))
+        for terms in grouped:
+            products = (sympy.Mul(*term, evaluate=False) for term in terms)
+            self.polynomials.append(sum((self.ring.ratio(each).top for each in products), 0 * self.ring.one))
+
+    def _refuse_hidden_zero(self, polynomial: Polynomial) -> None:
+        if not polynomial(*self.samples[0]):
+            raise OverBudget("the abbreviations hide a cancellation")
+
+    def solve(self) -> tuple[list[Solved], bool]:
+        """The families, and whether they are all. Raises `OverBudget` where not one face could be solved."""
+        check = self._refuse_hidden_zero if self.abbreviate else None
+        solver = Elimination(self.ring, self.equations.ranks, _LONGEST, _WORK, check)
+        found: list[Solved] = []
+        complete = True
+        for zero in sorted(self.faces, key=len, reverse=True):
+            try:
+                pieces = self.equations.pieces(zero, self.polynomials, solver)
+                found += [each for piece in pieces if (each := self._back_substitute(piece))]
+            except OverBudget:
+                complete = False
+        return found, complete
+
+    def _back_substitute(self, piece: Piece) -> Solved | None:
+        ring = self.ring
+        values = {index: Ratio(ring.gens[index], ring.one) for index in piece.open}
+        solved: list[int] = []
+        for index, value in reversed(piece.steps):
+            try:
+                for other in solved:
+                    value = value.put(other, values[other])
+            except ZeroDivisionError:
+                return None
+            if max(len(value.top), len(value.bottom)) > _LONGEST:
+                raise OverBudget("the formulas grow too long")
+            is_negative = ring.sign(value.top) * ring.sign(value.bottom) < 0 and index not in ring.signed
+            if value.top.is_zero() or is_negative:
+                return None
+            if self.abbreviate:
+                self._refuse_hidden_zero(value.top * value.bottom)
+            values[index] = value
+            solved.append(index)
+        if piece.is_sheared or len(piece.open) > len(piece.equations):
+            raise OverBudget("the equilibria are not given by one polynomial")
+        state = tuple(values.get(index, ring.constant(0)) for index in range(len(self.problem.state)))
+        return Solved(
+            state, piece.equations[0].polynomial if piece.open else None, min(piece.open, default=None)
+        )
+
+
+def _by_monomial(ring: Ring, polynomial: Polynomial, count: int) -> list[list[sympy.Expr]]:
+    """The factors of each term, once the terms that hold the same unknowns are put together."""
+    groups: dict[tuple[int, ...], Polynomial] = {}
+    for powers, coefficient in polynomial.terms():
+        term = ring.context.term(coefficient, powers)
+        groups[powers[:count]] = groups.get(powers[:count], 0) + term
+    found = []
+    for group in groups.values():
+        number, parts = group.factor()
+        factors = [ring.expression(part) for part, power in parts for _ in range(power)]
+        found.append([ring.expression(number * ring.one), *factors])
+    return found
