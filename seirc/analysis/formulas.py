@@ -1,8 +1,9 @@
 """Formulas as a person would write them, and their way back from SymPy to the IR, which is what is printed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from math import prod
 from typing import Any
 
 import sympy
@@ -16,6 +17,7 @@ from seirc.model.ir import Model, once_per_model
 
 _GROUPED_TERMS = 40
 _TIDIED_TERMS = 150
+_HOPELESS_TERMS = 1500
 
 
 @lru_cache(maxsize=4000)
@@ -31,12 +33,30 @@ def tidy(expression: sympy.Expr, keep: tuple[sympy.Expr, ...] = ()) -> sympy.Exp
     parts = expression.func(*(tidy(part, keep) for part in expression.args))
     candidates = [pull_common_factors(parts), parts]
     try:
+        if max(_terms(parts)) > _HOPELESS_TERMS:
+            raise budget.OverBudget
         whole = factored(parts, _TIDIED_TERMS)
     except budget.OverBudget:
         return min(candidates, key=length)
     if not whole.has(sympy.nan):
         candidates.insert(0, _grouped_factors(whole, keep))
     return min(candidates, key=length)
+
+
+@lru_cache(maxsize=20_000)
+def _terms(node: sympy.Expr) -> tuple[int, int]:
+    """How many terms the numerator and the denominator would have, were none to combine."""
+    if node.is_Pow and node.exp.is_Integer:
+        power = min(abs(int(node.exp)), 4)
+        above, below = (each**power for each in _terms(node.base))
+        return (above, below) if node.exp > 0 else (below, above)
+    if not (node.is_Add or node.is_Mul):
+        return 1, 1
+    parts = [_terms(part) for part in node.args]
+    if node.is_Mul:
+        return prod(above for above, _ in parts), prod(below for _, below in parts)
+    common = max(below for _, below in parts)
+    return sum(above * (common // below) for above, below in parts), common
 
 
 def _tidy_inside(node: sympy.Expr, keep: tuple[sympy.Expr, ...]) -> sympy.Expr:
@@ -54,7 +74,7 @@ def length(node: sympy.Expr) -> int:
     if node.is_Atom:
         return 4 + bool(node.is_Number and node < 0)
     if node.is_Pow and node.exp.is_Integer:
-        return length(node.base) + 2 * (abs(node.exp) > 1)
+        return length(node.base) + 2 * (abs(node.exp.p) > 1)
     if node.is_Mul:
         return sum(1 if part == -1 else length(part) for part in node.args)
     return 1 + sum(map(length, node.args))
@@ -64,14 +84,19 @@ def pull_common_factors(expression: sympy.Expr) -> sympy.Expr:
     """`a*x/k + a*y/k` as `a*(x + y)/k`, with nothing multiplied out."""
     if not expression.is_Add:
         return expression
-    terms = [dict(part.as_base_exp() for part in sympy.Mul.make_args(term)) for term in expression.args]
+    common = common_factor(expression.args)
+    return common * sympy.Add(*(term / common for term in expression.args)) if common != 1 else expression
+
+
+def common_factor(products: Sequence[sympy.Expr]) -> sympy.Expr:
+    """The factors, other than numbers, that all have as they are written."""
+    terms = [dict(part.as_base_exp() for part in sympy.Mul.make_args(term)) for term in products]
     shared = []
     for base in terms[0]:
         powers = [term.get(base, sympy.S.Zero) for term in terms]
         if not base.is_Number and all(power.is_Integer and power * powers[0] > 0 for power in powers):
             shared.append(base ** min(powers, key=abs))
-    common = sympy.Mul(*shared)
-    return common * sympy.Add(*(term / common for term in expression.args)) if shared else expression
+    return sympy.Mul(*shared)
 
 
 def _grouped_factors(product: sympy.Expr, keep: tuple[sympy.Expr, ...]) -> sympy.Expr:
@@ -95,7 +120,17 @@ def _grouped(polynomial: sympy.Expr, keep: tuple[sympy.Expr, ...]) -> sympy.Expr
     halves = min(splits, key=lambda pair: length(pair[0]) + length(pair[1]))
     if any(half.is_Add and len(half.args) >= len(polynomial.args) for half in halves):
         return polynomial
-    return min(polynomial, sympy.Add(*(_grouped_factors(half, keep) for half in halves)), key=length)
+    return min(
+        polynomial, sympy.Add(*(_subtracted(_grouped_factors(half, keep)) for half in halves)), key=length
+    )
+
+
+def _subtracted(term: sympy.Expr) -> sympy.Expr:
+    """Inside a sum, `- a*(1 - p)` reads better than `+ a*(p - 1)`."""
+    for factor in term.args if term.is_Mul else ():
+        if factor.is_Add and len(factor.args) == 2 and factor.args[0] == -1:
+            return sympy.Mul(-1, -factor, term / factor)
+    return term
 
 
 def _parts(polynomial: sympy.Expr, keep: tuple[sympy.Expr, ...]) -> Iterator[sympy.Expr]:

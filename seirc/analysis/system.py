@@ -9,13 +9,14 @@ from sympy.polys.matrices import DomainMatrix
 
 from seirc import limits
 from seirc.analysis import budget
+from seirc.analysis.algebra import derivative, expanded_terms
 from seirc.analysis.symbols import TIME, Floor, SeriesSymbol
 from seirc.model import expressions as ex
 from seirc.model.evaluate import MissingValue, Value, evaluate
 from seirc.model.flatten import flatten
 from seirc.model.ir import Model
 from seirc.model.order import definition_order, reach
-from seirc.model.values import starting_values
+from seirc.model.values import Moment, starting_values
 
 _FUNCTIONS = {"floor": Floor, "abs": sympy.Abs}
 _LOGIC = {"and": sympy.And, "or": sympy.Or, "not": sympy.Not}
@@ -45,7 +46,7 @@ class System:
         self._converted: dict[tuple[str, bool], sympy.Expr] = {}
         self._rates: dict[str, sympy.Expr] = {}
         self._series: dict[ex.Series, SeriesSymbol] = {}
-        self._flows = {flow.name: flow for flow in self.model.flows}
+        self.flows = {flow.name: flow for flow in self.model.flows}
 
     @cached_property
     def state(self) -> tuple[sympy.Symbol, ...]:
@@ -88,12 +89,12 @@ class System:
 
     def rate(self, flow: str) -> sympy.Expr:
         if flow not in self._rates:
-            self._rates[flow] = self.convert(self._flows[flow].rate)
+            self._rates[flow] = self.convert(self.flows[flow].rate)
         return self._rates[flow]
 
     @cached_property
     def rates(self) -> dict[str, sympy.Expr]:
-        return {name: self.rate(name) for name in self._flows}
+        return {name: self.rate(name) for name in self.flows}
 
     @cached_property
     def changes(self) -> dict[str, dict[str, sympy.Rational]]:
@@ -104,13 +105,17 @@ class System:
                 changes[name][flow.name] = exact(change)
         return changes
 
-    def derivative(self, weights: Mapping[str, sympy.Expr | int]) -> sympy.Expr:
-        """The rate of change of a weighted sum of compartments. Flows that cancel are never converted."""
+    def net_changes(self, weights: Mapping[str, sympy.Expr | int]) -> dict[str, sympy.Expr]:
+        """What one unit of each flow adds to a weighted sum of compartments, where that is not zero."""
         net: dict[str, sympy.Expr] = {}
         for name, weight in weights.items():
             for flow, change in self.changes[name].items():
                 net[flow] = net.get(flow, 0) + weight * change
-        return sympy.Add(*(change * self.rate(flow) for flow, change in net.items() if change != 0))
+        return {flow: change for flow, change in net.items() if change != 0}
+
+    def derivative(self, weights: Mapping[str, sympy.Expr | int]) -> sympy.Expr:
+        """The rate of change of a weighted sum of compartments. Flows that cancel are never converted."""
+        return sympy.Add(*(change * self.rate(flow) for flow, change in self.net_changes(weights).items()))
 
     @cached_property
     def rhs(self) -> dict[sympy.Symbol, sympy.Expr]:
@@ -229,7 +234,7 @@ class System:
             return condition
         given = starting_values(self.model)
         try:
-            holds = evaluate(node, _WithLets(self.model, given, self.time), self.time)
+            holds = evaluate(node, Moment(self.model, given, self.time), self.time)
         except (MissingValue, ArithmeticError):
             return condition
         if (branch := node if holds else ex.Logic("not", (node,))) not in self.branches:
@@ -253,21 +258,6 @@ class System:
         return chosen
 
 
-class _WithLets(dict[str, Value | None]):
-    """The given values, and lets worked out at one time as they are asked for."""
-
-    def __init__(self, model: Model, given: Mapping[str, Value | None], time: Value) -> None:
-        super().__init__()
-        self.model, self.given, self.time = model, given, time
-
-    def get(self, name: str, default: object = None) -> Value | None:  # type: ignore[override]
-        if name not in self:
-            each = self.model.declarations[name]
-            is_let = each.kind == "let" and each.value
-            self[name] = evaluate(each.value, self, self.time) if is_let else self.given[name]  # type: ignore[arg-type]
-        return self[name]
-
-
 def _compare(left: sympy.Expr, right: sympy.Expr, operator: str) -> sympy.Expr:
     try:
         return sympy.Rel(left, right, operator)
@@ -283,42 +273,3 @@ def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
 
 def _written_size(node: ex.Expr, lets: Mapping[str, int]) -> int:
     return sum(lets.get(part.name, 1) if isinstance(part, ex.Ref) else 1 for part in ex.walk(node))
-
-
-def derivative(expression: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
-    """Like `diff`, and many times faster on sums and products, as it asks nothing about assumptions."""
-    if expression.is_Atom:
-        return sympy.S.One if expression == symbol else sympy.S.Zero
-    if symbol not in expression.free_symbols:
-        return sympy.S.Zero
-    parts = expression.args
-    if expression.is_Add:
-        return sympy.Add(*(derivative(part, symbol) for part in parts))
-    if expression.is_Mul:
-        slopes = [(index, derivative(part, symbol)) for index, part in enumerate(parts)]
-        return sympy.Add(
-            *(sympy.Mul(*parts[:at], slope, *parts[at + 1 :]) for at, slope in slopes if slope != 0)
-        )
-    if expression.is_Pow and symbol not in expression.exp.free_symbols:
-        return expression.exp * expression.base ** (expression.exp - 1) * derivative(expression.base, symbol)
-    return expression.diff(symbol)
-
-
-def expanded_terms(expression: sympy.Expr) -> dict[sympy.Expr, sympy.Rational]:
-    """Each term with its coefficient. Products of sums are multiplied out, up to a budget; powers are not."""
-    if expression.is_Add:
-        total: dict[sympy.Expr, sympy.Rational] = {}
-        for part in expression.args:
-            for term, number in expanded_terms(part).items():
-                total[term] = total.get(term, 0) + number
-        return {term: number for term, number in total.items() if number}
-    if expression.is_Mul and any(part.is_Add for part in expression.args):
-        products = [sympy.S.One]
-        for part in expression.args:
-            terms = expanded_terms(part)
-            products = [each * term * number for each in products for term, number in terms.items()]
-            if len(products) > budget.TERMS:
-                return {expression: sympy.S.One}
-        return expanded_terms(sympy.Add(*products))
-    number, term = expression.as_coeff_Mul(rational=True)
-    return {term: number} if number else {}
