@@ -1,0 +1,213 @@
+"""Puts NAME_fast.py together."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from math import inf, isnan, prod
+from pathlib import Path, PurePath
+from typing import Any
+
+import jinja2
+
+from seirc import limits
+from seirc.emit.equations import flow_key
+from seirc.emit.fast import bodies, tableau
+from seirc.emit.fast.printer import LanePrinter
+from seirc.emit.fast.ranges import RangePrinter
+from seirc.emit.fast.rewriting import hoisted
+from seirc.emit.fast.settings import Formulas, Settings
+from seirc.emit.fast.storage import Storage
+from seirc.emit.fast.watching import WatchingPrinter
+from seirc.emit.layout import collection, docstring_text, number_literal, string_literal, tuple_literal
+from seirc.emit.names import module_name
+from seirc.emit.simulator import emit_core, exemptions
+from seirc.emit.switches import driving_expressions
+from seirc.files.output import GENERATED_MARK
+from seirc.model.cells import bindings, labels_of
+from seirc.model.ir import Model
+from seirc.model.order import reach
+
+# Up to this many compartments and flows, the rates are written into each stage of the solver, and there are
+# twice as many lanes. Beyond it, that would cost compile time and overflow the processor's cache.
+_SMALL_MODEL = 40
+_STANDARD_IMPORTS = ("collections", "contextlib", "functools", "math", "operator", "threading", "warnings")
+
+
+@dataclass(frozen=True)
+class FastSource:
+    """The module in three parts. `kernels` holds none of the model's values, so they can share its cache."""
+
+    head: str
+    kernels: str
+    tail: str
+    fingerprint: str
+
+
+def emit_fast(model: Model, threshold: object = None) -> str:
+    source = fast_source(model)
+    return source.head + source.kernels + source.tail
+
+
+def fast_source(model: Model) -> FastSource:
+    storage = Storage(hoisted(model))
+    formulas = Formulas(storage)
+    kernels = _render("kernels", _kernel_context(storage, formulas))
+    fingerprint = hashlib.sha256(kernels.encode()).hexdigest()[:16]
+    kernels = f'_FINGERPRINT = "{fingerprint}"\n{kernels}'
+    imports, core = emit_core(model)
+    valueless = any(each.value is None for each in model.parameters)
+    counts = (
+        party.count for flow in model.flows for party in (*flow.sources, *flow.targets) if party.count % 1
+    )
+    tail = _render(
+        "tail",
+        {
+            "core": core.rstrip("\n"),
+            "data": "\n".join(_data_lines(model, storage, formulas)),
+            "valueless": valueless,
+            "indexed": bool(model.indices),
+            "fractional": next(counts, None)
+            and next(
+                string_literal(each.name)
+                for each in model.flows
+                if any(p.count % 1 for p in (*each.sources, *each.targets))
+            ),
+            "events": bool(model.events),
+            "sharing": storage.settable > storage.lets,
+        },
+    )
+    plain = {line for line in imports if line.startswith("import ") and "numpy" not in line}
+    applied = f", with the values of scenario {model.scenario}" if model.scenario else ""
+    origin = (
+        f"{GENERATED_MARK} from {PurePath(model.source.name).name}{applied}. Edit that file, not this one."
+    )
+    head = _render(
+        "head",
+        {
+            "title": docstring_text(model.title or model.name),
+            "origin": docstring_text(origin),
+            "module": f"{module_name(model.name)}_fast",
+            "exemptions": ", ".join(["B007", *exemptions(kernels + tail)]),
+            "imports": "\n".join(sorted(plain | {f"import {name}" for name in _STANDARD_IMPORTS})),
+            "standard_names": [line for line in imports if line.startswith("from ") and "scipy" not in line],
+            "scipy_names": [line for line in imports if line.startswith("from scipy")],
+        },
+    )
+    return FastSource(head, kernels, tail, fingerprint)
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+
+
+def _render(name: str, context: dict[str, Any]) -> str:
+    return _templates().get_template(f"{name}.py.jinja").render(context)
+
+
+def _kernel_context(storage: Storage, formulas: Formulas) -> dict[str, Any]:
+    model, functions = storage.model, {"exp"}
+    watching, ranging = WatchingPrinter(storage, functions), RangePrinter(storage, functions)
+    timed = any(reach(model, each).time for each in driving_expressions(model))
+    conditions = [event.condition for event in model.events if event.condition]
+    context: dict[str, Any] = {
+        "rates": bodies.rates(watching),
+        "balance": bodies.balance(LanePrinter(storage, functions)),
+        "lets": bodies.lets(LanePrinter(storage, functions)),
+        "formulas": formulas.body(LanePrinter(storage, functions)),
+        "assign": bodies.assignments(LanePrinter(storage, functions)),
+        "ranges": bodies.rate_ranges(ranging) if timed else "",
+    }
+    rows = storage.constants()
+    small = rows["STATES"] + rows["FLOW_COUNT"] <= _SMALL_MODEL and len(context["rates"]) < 3000
+    constants = [f"_{name} = {value}" for name, value in rows.items()]
+    if storage.series:
+        data = [
+            f"({storage.keep(each.times + each.values)}, {len(each.times)}, {int(each.step)})"
+            for each in storage.series
+        ]
+        constants += collection("_SERIES_DATA = (", data, ")", 0, packed=True)
+    return context | {
+        "tableau": tableau,
+        "width": 16 if small else 8,
+        "small": small,
+        "constants": "\n".join(constants),
+        "functions": functions,
+        "ranged": ranging.ranged,
+        "timed": timed,
+        "signed": any(each.low is None or each.low < 0 for each in model.compartments),
+        "events": bool(model.events),
+        "most_events": f"{limits.EVENTS_PER_RUN:_}",
+        "series": bool(storage.series),
+        "stops": bool(model.events or storage.series),
+        "conditions": bool(conditions),
+        "timed_conditions": any(reach(model, each).time for each in conditions),
+        "switches": rows["SWITCHES"] > 0,
+        "marks": rows["GAPS"] > rows["SWITCHES"],
+        "gaps": rows["GAPS"] > 0,
+        "equalities": watching.equalities,
+        "curved": watching.curved,
+        "curved_switches": watching.curved_switches,
+    }
+
+
+def _float_literal(value: float) -> str:
+    return "np.nan" if isnan(value) else {inf: "np.inf", -inf: "-np.inf"}.get(value) or number_literal(value)
+
+
+def _mapping(head: str, entries: Iterable[tuple[object, object]]) -> list[str]:
+    return collection(f"{head} = {{", [f"{key}: {value}" for key, value in entries], "}", 0, packed=True)
+
+
+def _changes(settings: Settings) -> Sequence[str]:
+    return [
+        f"({at}, {_float_literal(value)}, {settings.rules[at]})" for at, value in settings.numbers.items()
+    ]
+
+
+def _data_lines(model: Model, storage: Storage, formulas: Formulas) -> list[str]:
+    """What the functions around the kernels know of the model."""
+    numbers = list(storage.numbers)
+    for at, value in formulas.declared.numbers.items():
+        numbers[at] = value
+    places = {name: storage.places[name] for name in model.declarations}
+    flows = {flow_key(flow): (flow, storage.flow + first) for flow, first in storage.flows}
+    guarded = {
+        string_literal(key): tuple_literal(
+            [
+                string_literal(",".join(labels_of(flow.variables, each)))
+                for each in bindings(flow.variables, flow.guard)
+            ]
+        )
+        for key, (flow, _) in flows.items()
+        if flow.guard
+    }
+    firsts = {name: place.first for name, place in places.items()} | {
+        key: row for key, (_, row) in flows.items()
+    }
+    work = (
+        storage.lets
+        - storage.state
+        + storage.sizes["flows"]
+        + sum(prod(each.shape) for each in model.parameters) // 8
+    )
+    lines = [
+        f"_SETTABLE = {storage.settable}  # the first entries of _NUMBERS are parameters and initial values",
+        f"_FEW_MEMBERS = {8000 // max(work, 1)}  # so few are done before a second thread would be of help",
+        *_mapping("_PLACES", ((string_literal(name), first) for name, first in firsts.items())),
+        *collection(
+            "_FAMILIES = (", [string_literal(each.name) for each in model.compartments], ")", 0, packed=True
+        ),
+        *_mapping("_GUARDED_FLOWS", guarded.items()),
+        *_mapping("_RULES", ((at, rule) for at, rule in formulas.declared.rules.items() if rule)),
+        "_CHANGES = {None: ()}  # by scenario: (position, number, rule)",
+    ]
+    for name, settings in formulas.scenarios.items():
+        lines += collection(f"_CHANGES[{string_literal(name)}] = [", _changes(settings), "]", 0, packed=True)
+    return [*lines, *collection("_NUMBERS = [", map(_float_literal, numbers), "]", 0, packed=True)]
