@@ -12,6 +12,10 @@ from seirc.analysis.evidence import Evidence, Result
 PROOF_SCOPE = "Proofs hold for all parameter values strictly inside their ranges."
 
 
+def sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:]}."
+
+
 @dataclass(frozen=True)
 class Theorem:
     """`statement` and `reason` are whole sentences. The reason is the method, or what is in the way."""
@@ -27,7 +31,7 @@ class Theorem:
 
 @dataclass(frozen=True)
 class HurwitzCondition:
-    """`formula > 0`, written in the `names` of its factor's coefficients."""
+    """`formula > 0`, in the `names` of its factor's coefficients where it has them."""
 
     formula: sympy.Expr
     value: float | None
@@ -36,9 +40,9 @@ class HurwitzCondition:
 
 @dataclass(frozen=True)
 class Factor:
-    """`x^n + a1*x^(n - 1) + ... + an`. Its roots have negative real parts if and only if all conditions hold."""
+    """`x^n + a1*x^(n - 1) + ... + an`. Its roots have negative real parts just if all conditions hold."""
 
-    names: tuple[sympy.Symbol, ...]  # a1 to an; the next factor of degree 2 or more has b1, b2, ...
+    names: tuple[sympy.Symbol, ...]  # a1 to an, and b1, b2, ... in the next factor; none in a linear one
     coefficients: tuple[sympy.Expr, ...]
     values: tuple[float, ...] | None
     conditions: tuple[HurwitzCondition, ...]  # none for a root that is always zero
@@ -46,7 +50,7 @@ class Factor:
 
     def written(self, variable: sympy.Symbol) -> sympy.Expr:
         """With its coefficient if it is linear, and otherwise with the coefficients' names."""
-        shown = self.coefficients if len(self.names) == 1 else self.names
+        shown = self.names or self.coefficients
         return sympy.Add(*(each * variable**power for power, each in enumerate((*reversed(shown), 1))))
 
 
@@ -79,7 +83,7 @@ class Linearisation:
 
 @dataclass(frozen=True)
 class Lyapunov:
-    """Q, a weighted sum of the infected, with Q' <= `bound` wherever each `left <= right` of `region` holds."""
+    """Q, a weighted sum of the infected, with Q' <= `bound` throughout the `region`."""
 
     function: sympy.Expr | None  # None where the weights have no readable form
     bound: sympy.Expr | None

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 import scipy.linalg
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
+
+from seirc.analysis.graphs import components
 
 Verdict = Literal["stable", "unstable", "marginal"]
 Matrix = NDArray[np.float64]
@@ -24,6 +24,10 @@ class Spectrum:
     """The eigenvalues by falling real part. A real part that is within its error of zero is zero."""
 
     eigenvalues: tuple[complex, ...]
+
+    @staticmethod
+    def of(eigenvalues: list[complex]) -> Spectrum:
+        return Spectrum(tuple(sorted(eigenvalues, key=lambda value: (-value.real, -value.imag))))
 
     @property
     def growth(self) -> float:
@@ -49,22 +53,10 @@ def classify(jacobian: ArrayLike, conserved: ArrayLike = (), magnitudes: ArrayLi
     matrix, sizes = _within_class(matrix, sizes, laws)
     matrix[np.abs(matrix) <= _ENTRY_ERROR * sizes] = 0
     found: list[complex] = []
-    for block in diagonal_blocks(matrix != 0):
+    for block in components(matrix) if matrix.size else []:
         cells = np.ix_(block, block)
         found += _eigenvalues(matrix[cells], sizes[cells])
-    return Spectrum(tuple(sorted(found, key=lambda value: (-value.real, -value.imag))))
-
-
-def diagonal_blocks(pattern: ArrayLike) -> list[list[int]]:
-    """The strongly connected blocks of a square pattern, in the order of their first rows."""
-    pattern = np.asarray(pattern, dtype=bool)
-    if pattern.size == 0:
-        return []
-    _, labels = connected_components(csr_array(pattern), connection="strong")
-    blocks: dict[int, list[int]] = {}
-    for row, label in enumerate(labels):
-        blocks.setdefault(label, []).append(row)
-    return list(blocks.values())
+    return Spectrum.of(found)
 
 
 def _within_class(matrix: Matrix, sizes: Matrix, laws: Matrix) -> tuple[Matrix, Matrix]:

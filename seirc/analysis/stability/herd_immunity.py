@@ -1,0 +1,81 @@
+"""The share of the susceptible that must be immune for an infection not to spread."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import isclose
+
+import numpy as np
+from scipy.optimize import brentq
+
+from seirc.analysis.evidence import LeftOut, Result
+from seirc.analysis.reproduction.generation import Generation, linearise
+from seirc.analysis.stability.disease_free import reproduction_numbers
+from seirc.analysis.stability.final_size import closed_structure
+from seirc.analysis.stability.results import HerdImmunity
+from seirc.analysis.stability.setting import Setting, populations
+from seirc.analysis.threshold import ThresholdAnalysis
+
+_NEARLY_ALL = 1 - 1e-9
+
+
+def herd_immunity(setting: Setting, threshold: ThresholdAnalysis) -> HerdImmunity | LeftOut:
+    if isinstance(threshold.r0, LeftOut):
+        return LeftOut("there is no R0")
+    numbers = reproduction_numbers(setting, threshold.r0)
+    if not threshold.has_values or isinstance(generation := threshold.at({}), LeftOut):
+        structure = None if setting.system.is_large else closed_structure(setting)
+        if structure is None or threshold.model.new_infections:
+            return LeftOut("a parameter has no value")
+        assumes = _assumes([each.name for each in structure.hosts])
+        return HerdImmunity(Result(1 - 1 / setting.r0, None), numbers, assumes)
+    moves = _immunisation(generation)
+    if not moves:
+        return LeftOut("the model has no compartment for the immune")
+    left, r0 = _reproduction(generation, moves), generation.r0
+    assumes = _assumes([generation.numeric.compartments[host] for host in moves])
+    for power in (1, 2):  # 2 where only the hosts of a vector are immunised
+        if r0 and all(isclose((left(share) / r0) ** power, 1 - share, rel_tol=1e-9) for share in (0.3, 0.8)):
+            return HerdImmunity(Result(1 - setting.r0**-power, max(0.0, 1 - r0**-power)), numbers, assumes)
+    if r0 > 1 and not left(_NEARLY_ALL) < 1:
+        return LeftOut("the infection would spread even if all of the susceptible were immune")
+    share = brentq(lambda share: left(share) - 1, 0, _NEARLY_ALL, xtol=1e-13) if r0 > 1 else 0.0
+    return HerdImmunity(Result(None, share), {}, assumes)
+
+
+def _assumes(hosts: list[str]) -> str:
+    families = list(dict.fromkeys(name.partition("[")[0] for name in hosts))
+    return (
+        f"The same share of everyone in {' and '.join(families)} at the disease-free state is made fully "
+        "immune, and stays in the population."
+    )
+
+
+def _immunisation(generation: Generation) -> dict[int, int]:
+    """For each host, an uninfected compartment of its population that is not infected from."""
+    numeric, split = generation.numeric, generation.split
+    hosts = {each for origins in split.origins.values() for each in origins}
+    others = set(split.uninfected.tolist()) - hosts
+    moves = {}
+    for names in populations(numeric.model, numeric.compartments):
+        members = [numeric.layout.position[name] for name in names]
+        # One that rates read comes first: the recovered count towards N, and the dead do not.
+        immune = sorted(
+            others.intersection(members), key=lambda each: (not numeric.layout.is_read[each], each)
+        )
+        moves.update({each: immune[0] for each in members if immune and each in hosts})
+    return moves
+
+
+def _reproduction(generation: Generation, moves: dict[int, int]) -> Callable[[float], float]:
+    def with_immune(share: float) -> float:
+        state = generation.state.copy()
+        for host, immune in moves.items():
+            state[immune] += share * state[host]
+            state[host] *= 1 - share
+        matrices = linearise(generation.numeric, generation.split, state)
+        if isinstance(matrices, LeftOut):
+            return np.nan
+        return Generation(generation.numeric, generation.split, generation.rest, *matrices).r0
+
+    return with_immune

@@ -1,0 +1,98 @@
+"""What can be proved of the endemic states with no formula for them: that one exists, and that it attracts."""
+
+from __future__ import annotations
+
+import numpy as np
+import sympy
+
+from seirc.analysis import graphs
+from seirc.analysis.algebra import derivative
+from seirc.analysis.budget import OverBudget
+from seirc.analysis.factoring import factored
+from seirc.analysis.signs import prove_nonnegative, prove_positive
+from seirc.analysis.stability.characteristic import Rows, submatrix, weighted
+from seirc.analysis.stability.disease_free import DiseaseFreeProofs, Proof
+from seirc.analysis.stability.hurwitz import off_diagonal, zero_roots
+from seirc.analysis.stability.lyapunov import verify_surroundings
+from seirc.analysis.stability.mass_action import recognise
+from seirc.analysis.stability.region import Region, Unverified, emptied
+from seirc.analysis.stability.setting import Setting
+
+_BY_VOLTERRA = (
+    "Incidence is by mass action, transfers are linear and no one returns to the susceptible, so a weighted "
+    "sum of terms u - log(u), with u a compartment over its endemic value, is a Lyapunov function (Shuai and "
+    "van den Driessche 2013). The state attracts every trajectory that starts with no compartment empty."
+)
+
+
+def infection_fills_all(setting: Setting) -> bool:
+    """Whether, at an equilibrium with any infection, no compartment is empty."""
+    try:
+        inflows = {
+            each: factored(emptied(change, [each])).as_numer_denom() for each, change in setting.rhs.items()
+        }
+    except OverBudget:
+        return False
+
+    def is_fed(each: sympy.Symbol, positive: set[sympy.Symbol]) -> bool:
+        top, bottom = inflows[each]
+        least = emptied(top, set(setting.state) - positive)
+        checks = ((prove_positive, least), (prove_positive, bottom), (prove_nonnegative, top - least))
+        return all(prove(part, setting.assumptions) for prove, part in checks)
+
+    enough: set[sympy.Symbol] = set()
+    for start in setting.infected:
+        positive = {start}
+        while fed := [each for each in setting.state if each not in positive and is_fed(each, positive)]:
+            positive.update(setting.state if enough.intersection(fed) else fed)
+        if len(positive) < len(setting.state):
+            return False
+        enough.add(start)
+    return not setting.signed
+
+
+def _is_one_strain(proofs: DiseaseFreeProofs, new: Rows, transfers: Rows) -> bool:
+    """All infectious compartments lead to each other, by entries that never vanish."""
+    entries = [entry for row in new for entry in row if entry != 0] + [
+        -each for each in off_diagonal(transfers)
+    ]
+    infects, moves = (np.array([[entry != 0 for entry in row] for row in each]) for each in (new, transfers))
+    blocks = set(graphs.labels(infects | moves)[infects.any(axis=0)].tolist())
+    return len(blocks) == 1 and all(prove_positive(entry, proofs.assumptions) for entry in entries)
+
+
+def endemic_state_exists(proofs: DiseaseFreeProofs, condition: sympy.Basic) -> bool:
+    """The equilibria of a dissipative system have indices that sum to 1, and for R0 > 1 the disease-free one has 0."""
+    if proofs.side_of_threshold(condition) != 1 or not proofs.F or not proofs.V:
+        return False
+    region = Region(proofs)
+    try:
+        verify_surroundings(region)
+        region.verify_bounded(())
+    except Unverified:
+        return False
+    return _is_one_strain(proofs, proofs.F, proofs.V)
+
+
+def endemic_state_attracts(proofs: DiseaseFreeProofs, condition: sympy.Basic) -> Proof | None:
+    setting, assumptions = proofs.setting, proofs.assumptions
+    found = recognise(setting, dict(proofs.point))
+    if not found or not endemic_state_exists(proofs, condition) or not infection_fills_all(setting):
+        return None
+    slopes = [derivative(own, host) for own, host in zip(found.renewal, found.hosts, strict=True)]
+    others = [each for each in setting.uninfected if each not in found.hosts]
+    couplings = [derivative(setting.rhs[each], other) for each in others for other in others]
+    if any(each.free_symbols & set(setting.state) for each in (*slopes, *couplings)):
+        return None
+    shares = [entry for row in (*found.forces, *found.entries) for entry in row if entry != 0]
+    new = [
+        [weighted(a, b) for b in zip(*found.forces, strict=True)] for a in zip(*found.entries, strict=True)
+    ]
+    downstream = submatrix(proofs.matrix, [at for at, each in enumerate(setting.kept) if each in others])
+    holds = (
+        all(prove_positive(each, assumptions) for each in (*shares, *(-slope for slope in slopes)))
+        and _is_one_strain(proofs, new, found.transfers)
+        and zero_roots([[-entry for entry in row] for row in found.transfers], assumptions) == 0
+        and zero_roots(downstream, assumptions) == 0
+    )
+    return Proof(_BY_VOLTERRA) if holds else None
