@@ -55,7 +55,7 @@ class EventWriter:
             event.assignments = self._as_amounts(event.assignments)
         self.events = events
         self.written = {name for event in events for name in event.assignments}
-        rates = [*(flow.rate for flow in self.draft.flows), *self.draft.equations.values()]
+        rates = [flow.rate for flow in self.draft.flows]
         self.read_by_rates = set().union(*map(self.draft.reads, rates)) if events else set()
 
     def write(self) -> None:
@@ -205,7 +205,7 @@ class EventWriter:
             operator, moment = timing
             value = self.start.value(moment)
             # `time > T` leaves the row at T as it was, which no state shows if only a rate changes.
-            is_exact = operator != ">" or all(self._is_rate_parameter(name) for name in assignments)
+            is_exact = operator != ">" or self._only_changes_rates(assignments)
             if (
                 is_exact
                 and value is not None
@@ -222,8 +222,9 @@ class EventWriter:
             statements.append(DraftEvent("when", event.trigger, assignments, description))
         return statements
 
-    def _is_rate_parameter(self, name: str) -> bool:
-        return self.draft.declared[name].kind == "parameter" and bool(self.read_by_rates)
+    def _only_changes_rates(self, assignments: dict[str, Expr]) -> bool:
+        kinds = {self.draft.declared[name].kind for name in assignments}
+        return kinds == {"parameter"} and not self.read_by_rates.isdisjoint(assignments)
 
     def _is_false_at_start(self, trigger: Expr) -> bool:
         """Whatever values are set later."""

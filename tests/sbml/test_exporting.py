@@ -110,7 +110,8 @@ def test_the_choices_for_r0_come_back(cli):
 
 def test_text_stays_text(cli):
     words = 'a <b> &amp; ""c"" ]]> μ'
-    text = f'model m "{words}"\nsource "{words}"\ntime 0..52 week\n{SIR}parameter λ = 1 in 0..2 "{words}"\nlet y = λ*S'
+    text = f'model m "{words}"\nsource "{words}"\ntime 0..52 week\n{SIR}'
+    text += f'parameter λ = 1 in 0..2 "{words}"\nlet y = λ*S'
     document = exported(cli, model=text)
     plain = words.replace('""', '"')
     assert document.getModel().getParameter("lambda").getName() == f"λ: {plain}"

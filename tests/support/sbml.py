@@ -39,12 +39,13 @@ def math(formula):
 
 
 def sbml(*elements, level=(3, 2), root="", **attributes):
-    lists = {name: "" for name in _LISTS.values()}
+    lists = dict.fromkeys(_LISTS.values(), "")
     for element in elements:
         lists[_LISTS[element[1:].replace(">", " ").split()[0]]] += f"{element}\n"
     body = [f"<listOf{name}>\n{content}</listOf{name}>\n" for name, content in lists.items() if content]
-    head = f'xmlns="http://www.sbml.org/sbml/{_NAMESPACES[level]}" level="{level[0]}" version="{level[1]}" {root}'
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n<sbml {head}>\n{tag("model", *body, **attributes)}\n</sbml>\n'
+    head = f'xmlns="http://www.sbml.org/sbml/{_NAMESPACES[level]}" level="{level[0]}" version="{level[1]}"'
+    model = tag("model", *body, **attributes)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n<sbml {head} {root}>\n{model}\n</sbml>\n'
 
 
 def compartment(name="V", size=1, constant=True, **attributes):
