@@ -14,8 +14,8 @@ Point = tuple[float, float]
 _RESOLUTION = 2000  # steps along an axis, to which data are rounded
 _TOLERANCE = 1.5  # in those steps: how far a thinned curve may stray
 _MOST_POINTS = 1500
-_MOST_RULES = 60
-_MOST_CELLS, _MOST_CELL_LABELS = 40, 20
+MOST_RULES = 60
+MOST_CELLS, _MOST_CELL_LABELS = 40, 20
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def bar_axis(bars: Bars) -> Axis:
 def rules(plot: Plot, x: Axis) -> list[float]:
     """The vertical lines, scaled; none where there are so many that they would hide the curves."""
     inside = sorted({x.scaled(at) for at in plot.rules if x.low <= x.scaled(at) <= x.high})
-    return inside if len(inside) <= _MOST_RULES else []
+    return inside if len(inside) <= MOST_RULES else []
 
 
 def legend(panels: Panels) -> list[Curve]:
@@ -135,7 +135,7 @@ class Shading:
 
 def shading(heat: HeatMap) -> Shading:
     values = np.nan_to_num(np.asarray(heat.values, dtype=float))
-    starts = np.arange(0, len(values), math.ceil(len(values) / _MOST_CELLS))
+    starts = np.arange(0, len(values), math.ceil(len(values) / MOST_CELLS))
     sizes = np.diff([*starts, len(values)])
     means = np.add.reduceat(np.add.reduceat(values, starts, axis=0), starts, axis=1) / np.outer(sizes, sizes)
     largest = float(means.max())

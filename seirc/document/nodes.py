@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from seirc.document.figures import Drawing
 from seirc.document.inline import Mark, Text
 from seirc.document.symbols import Chain, Symbol
-from seirc.model.expressions import Expr
+from seirc.model.expressions import Expr, Ref
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Equations:
 class Matrix:
     """`name = (rows)`. Entries too wide for the page are named and given beneath."""
 
-    name: Symbol
+    name: Symbol | Ref
     rows: tuple[tuple[Expr, ...], ...]
 
 

@@ -114,7 +114,7 @@ def _blocks(blocks: tuple[nodes.Block, ...], indent: str) -> Iterator[str]:
                 for row in rows:
                     yield from _filled((row,), inner, inner + 2 * _INDENT)
             case nodes.Matrix(name, entries):
-                yield f"{inner}{name.plain} ="
+                yield f"{inner}{_part(name)} ="
                 cells = [[_part(entry) for entry in row] for row in entries]
                 yield from _columns(cells, "r" * len(cells[0]), inner + _INDENT)
             case nodes.Table(header, body, alignment):

@@ -1,1 +1,1 @@
-"""What a report says about a model, as a document."""
+"""What the reports say. `seirc.document` decides how they look."""

@@ -7,7 +7,6 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from seirc import progress
 from seirc.diagnostics import error
 
 _INSTALL = (
@@ -22,7 +21,6 @@ def run_pdflatex(latex: str) -> tuple[bytes, str]:
     program = shutil.which("pdflatex")
     if program is None:
         raise error("E810", "a PDF needs `pdflatex`, which is not on the PATH", hint=_INSTALL)
-    progress.announce("running pdflatex")
     with tempfile.TemporaryDirectory(prefix="seirc-") as folder:
         source = Path(folder, "report.tex")
         source.write_text(latex, encoding="utf-8")

@@ -32,6 +32,7 @@ def to_latex(document: nodes.Document) -> str:
             f"% {GENERATED_MARK}. Build it with pdflatex; one run is enough.",
             (Path(__file__).parent / "preamble.tex").read_text(encoding="utf-8").rstrip(),
             *(f"\\definecolor{{colour{k}}}{{HTML}}{{{rgb}}}" for k, rgb in enumerate(figures.PALETTE)),
+            f"\\ifdefined\\pdfinfo \\pdfobjcompresslevel=0 \\pdfinfo{{/Creator ({GENERATED_MARK})}} \\fi",
             "\n\\begin{document}",
             *map(_wrapped, "\n\n".join(body).replace("\n\n\\begin{align*}", "\n\\begin{align*}").split("\n")),
             "\\end{document}\n",

@@ -1,18 +1,21 @@
 """Fitting a matrix on the page, by naming its widest entries or listing them all."""
 
+from dataclasses import replace
+
 from seirc.document.maths.boxes import Grid, Operator, Row, width
 from seirc.document.maths.names import Notation
 from seirc.document.maths.typeset import Typesetter
 from seirc.document.nodes import Equations, Matrix, Paragraph
 from seirc.document.symbols import Symbol, chain
-from seirc.model.expressions import Expr, number
+from seirc.model.expressions import Expr, Ref, number
 
 _MOST_ROWS = 16
 
 
-def entry_name(matrix: Matrix, row: int, column: int) -> Symbol:
-    place = f"{row + 1},{column + 1}"
-    name = matrix.name
+def entry_name(matrix: Matrix, row: int, column: int) -> Expr:
+    name, place = matrix.name, f"{row + 1},{column + 1}"
+    if isinstance(name, Ref):
+        return replace(name, subscripts=(number(row + 1), number(column + 1)))
     return Symbol(name.letter, f"{name.plain}[{place}]", name.style, place, name.above)
 
 

@@ -32,6 +32,7 @@ def test_the_source_is_marked_and_plain_ascii():
 @needs_tex
 def test_no_line_is_overfull_and_all_fonts_are_outlines(built):
     assert faults(built[1]) == []
+    assert GENERATED_MARK.encode() in built[0]
 
 
 @needs_tex

@@ -1,0 +1,56 @@
+"""The section on a closed population: the final size and the herd-immunity threshold."""
+
+from seirc.analysis.evidence import LeftOut
+from seirc.document.inline import Mark, listed, say
+from seirc.document.nodes import Block, Paragraph, Section, Statement
+from seirc.document.symbols import Marked, chain
+from seirc.report.wording import equal, name, percent
+from seirc.report.writing import Writing
+
+_MOST_RELATIONS = 4
+
+
+def outbreak(w: Writing) -> Section:
+    return Section("Final size and herd immunity", (*_final_size(w), *herd_immunity(w)))
+
+
+def attack_rate(w: Writing) -> list[Block]:
+    size = w.findings.stability.final_size
+    if isinstance(size, LeftOut) or size.attack_rate is None:
+        return []
+    text = "By the final-size relation, {} of those who start susceptible are infected in the end{}."
+    return [Statement(Mark.COMPUTED, say(text, percent(size.attack_rate), ", if nothing changes" * w.varies))]
+
+
+def _final_size(w: Writing) -> list[Block]:
+    size = w.findings.stability.final_size
+    if isinstance(size, LeftOut):
+        return []  # it does not apply to most models, so its absence is no omission
+    blocks: list[Block] = []
+    if 0 < len(size.relations) <= _MOST_RELATIONS:
+        blocks.append(Statement(w.algebra, ("The susceptible who escape the outbreak are given by",)))
+        blocks += w.displayed(chain(w.formula(left), "=", w.formula(right)) for left, right in size.relations)
+        blocks += w.numbers(size.numbers)
+    if size.remaining:
+        scale = max(size.remaining.values())
+        ends = (
+            equal(Marked(name(cell), "final"), None, value, scale) for cell, value in size.remaining.items()
+        )
+        blocks.append(Statement(Mark.COMPUTED, say("From the given initial state, {}.", listed(ends, 20))))
+    return [*blocks, *attack_rate(w), Paragraph(w.words(size.assumes))]
+
+
+def herd_immunity(w: Writing) -> list[Block]:
+    herd = w.findings.stability.herd_immunity
+    if isinstance(herd, LeftOut):
+        return []
+    formula, value = w.optional(herd.share.formula), herd.share.value
+    text = say("The herd-immunity threshold is {}", formula or percent(value or 0))
+    if formula and value is not None:
+        text += (
+            say(", which is {} at the given values", percent(value))
+            if value
+            else (", or 0 at the given values",)
+        )
+    mark = w.algebra if formula else Mark.COMPUTED
+    return [Statement(mark, (*text, ". ", *w.words(herd.assumes)))] if formula or value is not None else []

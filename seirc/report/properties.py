@@ -1,0 +1,117 @@
+"""The section on non-negativity, total populations and conserved quantities."""
+
+import sympy
+
+from seirc.analysis.threshold_results import Population
+from seirc.document.inline import Mark, Text, listed, say
+from seirc.document.nodes import Block, Paragraph, Section, Statement
+from seirc.document.symbols import Chain, Marked, chain
+from seirc.model import expressions as ex
+from seirc.report.wording import compartments, counted, equal, name
+from seirc.report.writing import Writing
+
+_MOST_LISTED = 4
+_LONGEST_SUM = 8
+_ZERO = ex.number(0)
+
+
+def properties(w: Writing) -> Section:
+    blocks = _non_negativity(w)
+    populations = w.threshold.populations
+    if len(populations) > _MOST_LISTED and all(each.conserved for each in populations):
+        first = compartments(populations[0].compartments, w.model)
+        text = "The compartments fall into {} groups that exchange no members, the first being {}. The flows conserve the total of each."
+        blocks.append(Statement(Mark.PROVED, say(text, str(len(populations)), first)))
+    else:
+        for population in populations[:_MOST_LISTED]:
+            blocks += _population(w, population)
+        if more := populations[_MOST_LISTED:]:
+            blocks.append(Paragraph((f"Not shown: {counted(len(more), 'more separate population')}.",)))
+    return Section("Non-negativity and totals", (*blocks, *_conserved(w)))
+
+
+def provided(w: Writing, positive: tuple[sympy.Expr, ...]) -> Text:
+    conditions = (chain(w.formula(each), ">", _ZERO) for each in positive)
+    return say(", provided that {}", listed(conditions)) if positive else ()
+
+
+def _non_negativity(w: Writing) -> list[Block]:
+    doubts = w.threshold.non_negativity.conditions
+    events = " Events are checked as they happen in a run." * bool(w.model.events)
+    if not doubts:
+        signed = " (but for those declared with a range below zero)" * any(
+            each.low is None or each.low < 0 for each in w.model.compartments
+        )
+        text = (
+            "Solutions that start non-negative stay non-negative{}: when a compartment is empty and the others"
+            " are non-negative, its rate of change is not negative.{}"
+        )
+        return [Statement(Mark.PROVED, say(text, signed, events))]
+    blocks: list[Block] = []
+    for doubt in doubts[:_MOST_LISTED]:
+        text = say("Non-negativity of {} is not proved in general.", name(doubt.compartment))
+        if doubt.inflow is not None:
+            holds = chain(w.formula(doubt.inflow), ">=", _ZERO)
+            text += say(
+                " It holds as long as {} whenever {}.", holds, chain(name(doubt.compartment), "=", _ZERO)
+            )
+        blocks.append(Statement(Mark.UNDECIDED, text))
+    if rest := [doubt.compartment for doubt in doubts[_MOST_LISTED:]]:
+        blocks.append(Statement(Mark.UNDECIDED, say("Nor is that of {}.", compartments(rest, w.model))))
+    if len(doubts) < len(w.flat.compartments):
+        blocks.append(
+            Statement(
+                Mark.PROVED, say("While that holds, no other compartment can become negative.{}", events)
+            )
+        )
+    return blocks
+
+
+def _population(w: Writing, population: Population) -> list[Block]:
+    total, bound = w.formula(population.total), population.bound
+    if len(population.compartments) == 1:
+        total_is = say("The compartment {}", name(population.compartments[0]))
+        if not population.conserved and bound is None:
+            return []
+    elif len(population.compartments) <= _LONGEST_SUM:
+        total_is = say("The total {}", chain(total, "=", ex.add([name(c) for c in population.compartments])))
+    else:
+        total_is = say("The total {} of {}", total, compartments(population.compartments, w.model))
+    if population.conserved:
+        start = say(": it stays at {}", _amount(w, population)) if bound and _amount(w, population) else ()
+        return [Statement(Mark.PROVED, say("{} is conserved by the flows{}.", total_is, start))]
+    blocks: list[Block] = []
+    if population.derivative is not None:
+        blocks.append(Statement(Mark.PROVED, say("{} obeys", total_is)))
+        blocks += w.displayed([chain(Marked(total, "derivative"), "=", w.formula(population.derivative))])
+        total_is = (total,)
+    if bound is None or not _amount(w, population):
+        return [*blocks, Statement(Mark.UNDECIDED, say("{} was not proved to be bounded.", total_is))]
+    verb = (
+        "tends to {}, and never exceeds the larger of that"
+        if population.tends_to_bound
+        else "never exceeds the larger of {}"
+    )
+    text = say("{} " + verb + " and its initial value", total_is, _amount(w, population))
+    region = say(". The non-negative states with {} at most this bound form an invariant region.", total)
+    return [*blocks, Statement(Mark.PROVED, text + provided(w, population.requires) + region)]
+
+
+def _amount(w: Writing, population: Population) -> Text:
+    bound = population.bound
+    row = equal(_ZERO, w.optional(bound.formula), bound.value) if bound else None
+    return (Chain(row.terms[1:], row.relations[1:]),) if row and row.relations else ()
+
+
+def _conserved(w: Writing) -> list[Block]:
+    """Conserved sums that are not simply the total of a population."""
+    totals = [dict.fromkeys(each.compartments, 1) for each in w.threshold.populations if each.conserved]
+    basis = w.threshold.system.conserved
+    if len(basis) <= len(totals):
+        return []
+    sums = [
+        w.formula(sympy.Add(*(weight * symbol for symbol, weight in weights.items())))
+        for weights in basis
+        if {symbol.name: weight for symbol, weight in weights.items()} not in totals and len(weights) <= 30
+    ]
+    return [Statement(Mark.PROVED, say("The flows leave {} unchanged.", listed(sums)))] if sums else []

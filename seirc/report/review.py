@@ -1,0 +1,130 @@
+"""The verdicts on a model's claims, written so that a referee can send them as they are."""
+
+import math
+from collections import Counter
+
+from seirc.document.inline import Strong, Text, listed, say
+from seirc.document.nodes import Block, Equations, Paragraph, Section, Statement
+from seirc.document.symbols import Chain, Symbol, chain, rounded
+from seirc.model import expressions as ex
+from seirc.model.ir import Approximation, Claim, Identity
+from seirc.model.printing import number_text
+from seirc.report.description import assignments
+from seirc.report.wording import counted, given, name
+from seirc.report.writing import MARKS, Writing
+from seirc.review.verdict import Counterexample, Verdict
+
+_STABILITY = {
+    "stable": "locally asymptotically stable",
+    "unstable": "unstable",
+    "globally_stable": "globally asymptotically stable",
+}
+_OUTCOMES = {"holds": "Holds.", "refuted": "Refuted.", "undecided": "Undecided."}
+
+
+def tally(w: Writing) -> str:
+    counts = Counter(verdict.outcome for verdict in w.findings.verdicts)
+    parts = [
+        f"{counts[outcome]} {forms[counts[outcome] > 1]}"
+        for outcome, forms in (
+            ("holds", ("holds", "hold")),
+            ("refuted", ("is refuted", "are refuted")),
+            ("undecided", ("is undecided", "are undecided")),
+        )
+        if counts[outcome]
+    ]
+    return f"Of {counted(counts.total(), 'claim')}, {''.join(map(str, listed(parts)))}."
+
+
+def review(w: Writing) -> Section:
+    if not w.model.claims:
+        return Section("Review", ())
+    method = (
+        " Each is given as transcribed, so a slip may be the transcription's, and is judged against the equations"
+        " above. An identity holds only if exact algebra proves it for all admissible values; a number holds if it"
+        " is within one unit of its last digit."
+    )
+    blocks: list[Block] = [Paragraph((tally(w) + method,))]
+    if any(_has_charpoly(claim) for claim in w.model.claims):
+        blocks.append(
+            Paragraph(
+                say(
+                    "Below, charpoly(state, {}, …) is the {}-th coefficient after the leading 1 in the characteristic polynomial"
+                    " of the Jacobian at that state, restricted to the compartments listed, if any.",
+                    _K,
+                    _K,
+                )
+            )
+        )
+    return Section("Review of the claims", (*blocks, *verdicts(w)))
+
+
+_K = Symbol("k", "k")
+
+
+def _has_charpoly(claim: Claim) -> bool:
+    left = getattr(claim.statement, "left", None)
+    return isinstance(left, ex.Quantity) and left.function == "charpoly"
+
+
+def verdicts(w: Writing) -> list[Block]:
+    blocks: list[Block] = []
+    for position, (claim, verdict) in enumerate(zip(w.model.claims, w.findings.verdicts, strict=True), 1):
+        heading = Strong(f"Claim {position}" + (f" ({claim.label})." if claim.label else "."))
+        where = say("With {}: ", assignments(claim.where)) if claim.where else ()
+        statement = _statement(claim)
+        if isinstance(statement, Chain):
+            blocks += [Paragraph((heading, " ", *where)), Equations((statement,))]
+        else:
+            blocks.append(Paragraph((heading, " ", *where, *statement)))
+        blocks += judgement(w, claim, verdict)
+    return blocks
+
+
+def _statement(claim: Claim) -> Chain | Text:
+    match statement := claim.statement:
+        case Identity(left, right):
+            return chain(left, "=", right)
+        case Approximation(left, value, unit):
+            places = max(0, round(-math.log10(unit)))
+            written = (
+                ex.Number(value, f"{float(value):.{places}f}") if places < 12 and unit <= 1 else given(value)
+            )
+            return say("{}.", chain(left, "~=", written))
+    state = "disease-free" if statement.point == "dfe" else "endemic"
+    condition = say(" if {}", statement.condition) if statement.condition else ()
+    return say(
+        "{} {} state is {}{}.", "the" if claim.where else "The", state, _STABILITY[statement.kind], condition
+    )
+
+
+def judgement(w: Writing, claim: Claim, verdict: Verdict) -> list[Block]:
+    text: Text = (Strong(_OUTCOMES[verdict.outcome]), " ", *w.words(verdict.reason))
+    left = getattr(claim.statement, "left", None)
+    if left and verdict.value is not None:
+        text += say(" The model gives {}.", rounded(verdict.value, verdict.digits))
+    if verdict.counterexample:
+        text += _counterexample(verdict.counterexample)
+    if verdict.missing is not None:
+        text += say(" The right-hand side lacks {}.", w.formula(verdict.missing))
+    if left and verdict.formula is not None:
+        corrected = w.displayed([chain(left, "=", w.formula(verdict.formula))])
+        return [Statement(MARKS[verdict.evidence], (*text, " The right result is")), *corrected]
+    return [Statement(MARKS[verdict.evidence], text)]
+
+
+def _counterexample(example: Counterexample) -> Text:
+    values = listed(
+        (
+            chain(name(cell), "=", ex.Number(value, number_text(value)))
+            for cell, value in example.values.items()
+        ),
+        200,
+    )
+    if not values:
+        return ()
+    if example.left is None or example.right is None:
+        return say(" It fails at {}.", values)
+    digits = next((k for k in (4, 6, 9) if rounded(example.left, k) != rounded(example.right, k)), 12)
+    sides = rounded(example.left, digits), rounded(example.right, digits)
+    return say(" At {}, the left side is {} and the right side {}.", values, *sides)

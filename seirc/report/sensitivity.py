@@ -1,0 +1,111 @@
+"""The section on the elasticities of R0 and the values at which it is 1."""
+
+from seirc.document.figures import Bars
+from seirc.document.inline import Mark, Text, listed, say
+from seirc.document.nodes import Block, Figure, Paragraph, Section, Statement
+from seirc.document.symbols import R0, Symbol, chain
+from seirc.model import expressions as ex
+from seirc.model.values import starting_values
+from seirc.report.wording import counted, given, name, optional, table
+from seirc.report.writing import Writing
+
+_MOST_BARS, _MOST_PARAMETERS = 15, 25
+_AT_THRESHOLD = chain(R0, "=", ex.number(1))
+
+
+def ranked(w: Writing) -> dict[str, float | None]:
+    """The parameters that R0 depends on, by the size of the elasticity; ties keep their order."""
+    values = {
+        cell: None if each.value is None else round(each.value, 9)
+        for cell, each in w.threshold.sensitivity.items()
+        if each.formula != 0 and (each.formula is not None or abs(each.value or 0) > 1e-9)
+    }
+    return dict(sorted(values.items(), key=lambda item: -abs(item[1] or 0)))
+
+
+def what_matters(w: Writing) -> list[Block]:
+    values = {cell: value for cell, value in ranked(w).items() if value}
+    if not values:
+        return []
+
+    def effect(cell: str) -> Text:
+        return say("{} ({})", name(cell), f"{values[cell]:+.2g}".replace("-", "−"))
+
+    cells = list(values)
+    leading = [
+        cell for k, cell in enumerate(cells[:6]) if k < 3 or abs(values[cell]) == abs(values[cells[2]])
+    ]
+    text = say(
+        "{} is most sensitive to {}. Each figure is the percentage by which it changes when the parameter rises by 1%.",
+        R0,
+        listed(map(effect, leading)),
+    )
+    return [Statement(Mark.COMPUTED, text)]
+
+
+def sensitivity_table(w: Writing) -> list[Block]:
+    """Numbers only."""
+    order, known, critical = ranked(w), starting_values(w.model), w.threshold.critical
+    rows = [
+        (
+            name(cell),
+            None if (value := known.get(cell)) is None else given(value),
+            optional(order[cell]),
+            optional(critical[cell].value) if cell in critical else None,
+        )
+        for cell in list(order)[:_MOST_PARAMETERS]
+        if order[cell] is not None
+    ]
+    blocks = table({"Parameter": "l", "Value": "r", "Elasticity": "r", "R0 = 1 at": "r"}, rows)
+    if rows and len(order) > len(rows):
+        blocks.append(
+            Paragraph(
+                (
+                    f"Not shown: {counted(len(order) - len(rows), 'smaller elasticity', 'smaller elasticities')}.",
+                )
+            )
+        )
+    return blocks
+
+
+def formula_table(w: Writing) -> list[Block]:
+    critical = w.threshold.critical
+    rows = [
+        (
+            name(cell),
+            w.optional(w.threshold.sensitivity[cell].formula),
+            w.optional(critical[cell].formula) if cell in critical else None,
+        )
+        for cell in ranked(w)
+    ]
+    return table(
+        {"Parameter": "l", "Elasticity": "l", "R0 = 1 at": "l"}, [row for row in rows if any(row[1:])]
+    )
+
+
+def sensitivity(w: Writing) -> Section:
+    p, partial = Symbol("p", "p"), Symbol("∂", "d", "upright")
+    slope = ex.Div(ex.Mul((partial, R0)), ex.Mul((partial, p)))
+    blocks: list[Block] = []
+    if numbers := sensitivity_table(w):
+        text = "The last column moves one parameter alone until {}; it is blank where no such value was found in its range."
+        blocks += [
+            Statement(
+                Mark.COMPUTED, say("These are the elasticities at the given values. " + text, _AT_THRESHOLD)
+            ),
+            *numbers,
+        ]
+    values = [(cell, value) for cell, value in ranked(w).items() if value is not None][:_MOST_BARS]
+    if len(values) > 1:
+        bars = Bars(
+            say("elasticity of {}", R0), tuple(name(cell) for cell, _ in values), tuple(v for _, v in values)
+        )
+        blocks.append(Figure(bars, say("A bar to the right is a parameter that raises {}.", R0)))
+    if formulas := formula_table(w):
+        text = "In general they are as follows. A value at which {} counts only where it lies in the parameter's range."
+        blocks += [Statement(w.algebra, say(text, _AT_THRESHOLD)), *formulas]
+    meaning = say(
+        "The elasticity of {} to a parameter {} is {}: the relative change in {} for a small relative change in {}.",
+        *(R0, p, ex.Mul((ex.Div(p, R0), slope)), R0, p),
+    )
+    return Section("What the threshold depends on", (Paragraph(meaning), *blocks) if blocks else ())

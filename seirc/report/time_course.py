@@ -1,0 +1,86 @@
+"""The section on thresholds that change in time: phases between events, and periodic forcing."""
+
+from seirc.analysis.evidence import LeftOut
+from seirc.analysis.threshold_results import Periodic
+from seirc.document.inline import Mark, listed, say
+from seirc.document.nodes import Block, Paragraph, Section, Statement
+from seirc.document.symbols import R0, Symbol, chain, rounded
+from seirc.report.wording import equal, name, table
+from seirc.report.writing import Writing
+
+_LISTED_PHASES = 8
+_PERIODIC = Symbol("R", "R_per", "script", below="per")
+
+
+def in_time(w: Writing) -> Section:
+    return Section("The threshold in time", (*_periodic(w), *phase_table(w)))
+
+
+def periodic_threshold(w: Writing) -> list[Block]:
+    found = w.threshold.periodic
+    if not isinstance(found, Periodic):
+        return []
+    fate = (
+        "grows" if found.value > 1 + 1e-6 else "dies out" if found.value < 1 - 1e-6 else "is at its threshold"
+    )
+    text = say(
+        "The model is forced with period {}, so {} at a frozen time is not the threshold. That is the ratio of"
+        " Wang and Zhao (2008), {}: a small infection {}.",
+        *(rounded(found.period), R0, equal(_PERIODIC, None, found.value), fate),
+    )
+    return [Statement(Mark.COMPUTED, text)]
+
+
+def _periodic(w: Writing) -> list[Block]:
+    found = w.found("the periodic threshold", w.threshold.periodic)
+    if found is None:
+        return []
+    method = say(
+        "{} is the number by which new infections must be divided for the largest Floquet multiplier of the"
+        " infected compartments, along the periodic disease-free solution, to be 1.",
+        _PERIODIC,
+    )
+    text = say("In one period a small infection is multiplied by {}.", rounded(found.growth))
+    if found.averaged is not None:
+        text += say(
+            " Averaging the rates over a period gives {}, which in general is no threshold.",
+            rounded(found.averaged),
+        )
+    return [*periodic_threshold(w), Paragraph(method), Statement(Mark.COMPUTED, text)]
+
+
+def phase_table(w: Writing) -> list[Block]:
+    found = w.found("R0 in each phase", w.phases)
+    if not found:
+        return []
+    rows = [
+        (
+            rounded(phase.start, 6),
+            rounded(phase.end, 6),
+            listed((chain(name(cell), "=", rounded(value)) for cell, value in phase.changes.items()), 8),
+            "none" if phase.r0 is None else (rounded(phase.r0), " at first" * phase.drifts),
+        )
+        for phase in found
+    ]
+    lead = "Each phase has its own {}: that of its rates in the disease-free population, were they to last."
+    lead += " Later phases are not shown." * (found[-1].end < float(w.model.end))
+    return [
+        Statement(Mark.COMPUTED, say(lead, R0)),
+        *table({"From": "r", "To": "r", "Changes": "l", "R0": "r"}, rows),
+    ]
+
+
+def phase_range(w: Writing) -> list[Block]:
+    values = [] if isinstance(w.phases, LeftOut) else [phase.r0 for phase in w.phases]
+    known = [rounded(value) for value in values if value is not None]
+    if len(set(known)) < 2:
+        return []
+    if len(known) == len(values) <= _LISTED_PHASES:
+        return [
+            Statement(Mark.COMPUTED, say("In the successive phases of the run, {} is {}.", R0, listed(known)))
+        ]
+    low, high = (rounded(end(value for value in values if value is not None)) for end in (min, max))
+    text = say(
+        "At the starts of the first {} phases, {} ranges from {} to {}.", str(len(values)), R0, low, high
+    )
+    return [Statement(Mark.COMPUTED, text)]

@@ -1,0 +1,196 @@
+"""What the sections of one report share: the findings, the notation, and a list of what was left out."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Literal, TypeVar
+
+import sympy
+
+from seirc.analysis.evidence import Evidence, LeftOut
+from seirc.analysis.formulas import to_expression
+from seirc.diagnostics import SeircError
+from seirc.document.inline import Mark, Text, listed, say
+from seirc.document.nodes import Block, Equations, Matrix, Paragraph
+from seirc.document.symbols import R0, Chain, Marked, Symbol, chain
+from seirc.findings import Findings
+from seirc.model import expressions as ex
+from seirc.model.flatten import flatten
+from seirc.model.ir import Model, family_of
+from seirc.model.order import reach
+from seirc.report.runs import Run, failure, run
+from seirc.report.wording import sentence, sentences
+from seirc.study.phases import Phase, phases
+
+T = TypeVar("T")
+State = Literal["dfe", "endemic"]
+
+MARKS = {Evidence.PROVED: Mark.PROVED, Evidence.COMPUTED: Mark.COMPUTED, Evidence.UNDECIDED: Mark.UNDECIDED}
+_LONG = 55  # nodes in a formula that is worth abbreviating
+_MOST_ABBREVIATIONS = 12
+_LARGEST_MATRIX = 12
+
+
+class Writing:
+    def __init__(self, findings: Findings) -> None:
+        self.findings = findings
+        self.model = findings.model
+        self.flat = flatten(self.model)
+        self.threshold = findings.threshold
+        self.omissions: dict[LeftOut, list[str]] = {}
+        self.explained: list[object] = []  # derivations that need not be given twice
+        self._abbreviations: dict[ex.Expr, Symbol] = {}
+
+    def found(self, what: str, result: T | LeftOut) -> T | None:
+        """The result, or None once the reason for its absence has been noted."""
+        if not isinstance(result, LeftOut):
+            return result
+        if what not in self.omissions.setdefault(result, []):
+            self.omissions[result].append(what)
+        return None
+
+    def words(self, *texts: str) -> Text:
+        return sentences(texts, self.model)
+
+    def reason(self, absent: LeftOut) -> Text:
+        """The end of a sentence that gives the reason, and the remedy if there is one."""
+        return sentence(
+            f"{absent.reason}; {absent.hint}." if absent.hint else f"{absent.reason}.", self.model
+        )
+
+    @property
+    def algebra(self) -> Mark:
+        """The standing of formulas that rest on the disease-free state."""
+        return Mark.PROVED if self.threshold.is_general else Mark.COMPUTED
+
+    def unused(self, *letters: str) -> str:
+        """The first of the letters with which no name of the model begins."""
+        taken = {name.partition("_")[0].rstrip("0123456789₀₁₂₃₄₅₆₇₈₉") for name in self.model.declarations}
+        return next((letter for letter in letters if letter not in taken), letters[0] + "′")
+
+    @property
+    def has_infection(self) -> bool:
+        return not isinstance(self.threshold.infection, LeftOut)
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether events or the time change the model during a run."""
+        return bool(self.model.events) or any(reach(self.model, flow.rate).time for flow in self.model.flows)
+
+    @cached_property
+    def run(self) -> Run | LeftOut:
+        return run(self.model)
+
+    @cached_property
+    def phases(self) -> tuple[Phase, ...] | LeftOut:
+        if self.findings.at is not None or isinstance(self.threshold.infection, LeftOut):
+            return ()
+        try:
+            return phases(self.model)
+        except SeircError as problem:
+            return failure(problem)
+
+    @cached_property
+    def infected(self) -> list[str]:
+        """By family."""
+        infection = self.threshold.infection
+        return (
+            [] if isinstance(infection, LeftOut) else list(dict.fromkeys(map(family_of, infection.infected)))
+        )
+
+    @cached_property
+    def infectious(self) -> list[str]:
+        """The infected families that drive the infection of others; failing that, all the infected."""
+        read = {
+            name
+            for flow in self.model.flows
+            if any(party.compartment.name not in self.infected for party in flow.sources)
+            and any(party.compartment.name in self.infected for party in flow.targets)
+            for name in _driving(flow.rate, self.model)
+        }
+        return [name for name in self.infected if name in read] or self.infected
+
+    def formula(self, expression: sympy.Basic, at: State | None = None) -> ex.Expr:
+        """With `at`, compartments stand for their values at that state."""
+
+        def change(node: ex.Expr) -> ex.Expr | None:
+            if not isinstance(node, ex.Ref):
+                return None
+            if node.name in self.flat.declarations:
+                return Marked(node, at) if at and node.kind == "compartment" else None
+            spelling = node.name.rstrip("_")
+            if spelling == "R0" or spelling.startswith("R0_"):
+                return replace(R0, plain=spelling, below=spelling[1:].replace("_", ","))
+            if spelling.endswith("_inf"):
+                return Marked(ex.Ref(spelling.removesuffix("_inf"), "let"), "final")
+            return None
+
+        return ex.substitute(to_expression(expression, self.model), change)
+
+    def optional(self, expression: sympy.Basic | None, at: State | None = None) -> ex.Expr | None:
+        return None if expression is None else self.formula(expression, at)
+
+    def matrix(self, name: Symbol, entries: sympy.Matrix, at: State | None = None) -> list[Block]:
+        if entries.rows > _LARGEST_MATRIX:
+            self.found("larger matrices", LeftOut(f"they have more than {_LARGEST_MATRIX} rows"))
+            return []
+        return [
+            Matrix(name, tuple(tuple(self.formula(each, at) for each in row) for row in entries.tolist()))
+        ]
+
+    def numbers(self, numbers: Mapping[sympy.Symbol, sympy.Expr]) -> list[Block]:
+        """The meaning of the reproduction numbers other than R0 that a formula uses."""
+        rows = [chain(self.formula(symbol), "=", self.formula(value)) for symbol, value in numbers.items()]
+        rows = [row for row in rows if row.terms[0] != R0]
+        return [Paragraph(say("where")), *self.displayed(rows)] if rows else []
+
+    def displayed(self, equations: Iterable[Chain]) -> list[Block]:
+        """Equations, with short names for the sums that recur in long ones."""
+        rows = [row for row in equations if row.relations]
+        long = [row for row in rows if _size(row.terms) > _LONG]
+        counts = Counter(
+            part
+            for row in long
+            for term in row.terms
+            for part in ex.walk(term)
+            if isinstance(part, ex.Add) and 2 < _size([part]) < 20 and _is_simple_sum(part)
+        )
+        chosen = [part for part, count in counts.most_common(_MOST_ABBREVIATIONS) if count > 1]
+        if not chosen:
+            return [Equations(tuple(rows))] if rows else []
+        letter = self.unused("k", "h", "u", "w", "m")
+        for part in sorted(chosen, key=list(counts).index):
+            number = len(self._abbreviations) + 1
+            self._abbreviations.setdefault(part, Symbol(letter, f"{letter}_{number}", below=str(number)))
+        short = {part: symbol for part, symbol in self._abbreviations.items() if part in chosen}
+        rows = [Chain(tuple(ex.substitute(term, short.get) for term in r.terms), r.relations) for r in rows]
+        meanings = listed((chain(symbol, "=", part) for part, symbol in short.items()), _MOST_ABBREVIATIONS)
+        return [Equations(tuple(rows)), Paragraph(say("with {}.", meanings))]
+
+
+def _driving(node: ex.Expr, model: Model) -> set[str]:
+    """The compartments that a rate reads, other than in a denominator such as the total population."""
+    found: set[str] = set()
+    pending = [node]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, ex.Ref) and part.name not in found:
+            found.add(part.name)
+            value = model.declarations[part.name].value
+            pending += [value] if value and part.kind == "let" else []
+        else:
+            pending += [part.numerator] if isinstance(part, ex.Div) else ex.children(part)
+    return found
+
+
+def _size(terms: Sequence[ex.Expr]) -> int:
+    return sum(1 for term in terms for _ in ex.walk(term))
+
+
+def _is_simple_sum(node: ex.Add) -> bool:
+    """Such as an exit rate: parameters only, with no difference and no sum inside."""
+    inner = [part for term in node.terms for part in ex.walk(term)]
+    return all(
+        isinstance(part, ex.Mul | ex.Number) or getattr(part, "kind", "") == "parameter" for part in inner
+    )
