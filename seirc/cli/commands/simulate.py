@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from seirc.cli import options, terminal
+from seirc.cli import options, stochastic, terminal
 
 
 def _step(text: str) -> float:
@@ -45,9 +45,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TOL",
         help="the solver's relative tolerance (default: 1e-9)",
     )
+    stochastic.add_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if stochastic.is_asked_for(arguments):
+        return stochastic.run(arguments)
+
     from seirc.study import csv_output, plots
     from seirc.study.trajectory import output_times, trajectory
 
