@@ -1,11 +1,12 @@
 """A model with other values: a scenario, `--set`, or a claim's `where`."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import fields, is_dataclass, replace
 from fractions import Fraction
 from math import isfinite
 from numbers import Rational, Real
 from pathlib import Path
+from typing import Any
 
 from seirc.diagnostics import Diagnostic, SeircError, Source, Span, did_you_mean, error
 from seirc.model import expressions as ex
@@ -158,3 +159,21 @@ def _as_text(value: object) -> str:
     if isinstance(value, Iterable) and not isinstance(value, str):
         return f"[{', '.join(map(_as_text, value))}]"
     return str(value)
+
+
+def as_lets(flat: Model, names: Collection[str]) -> Model:
+    """The flat model with these parameters tied to their values, so that the algebra writes them out."""
+
+    def retag(item: Any) -> Any:
+        if isinstance(item, ex.Ref):
+            return replace(item, kind="let") if item.name in names else item
+        if isinstance(item, tuple):
+            return tuple(map(retag, item))
+        if is_dataclass(item) and not isinstance(item, type | Span | Source | Diagnostic | ex.Series):
+            return replace(item, **{each.name: retag(getattr(item, each.name)) for each in fields(item)})
+        return item
+
+    model: Model = retag(replace(flat, scenarios=()))
+    tied = tuple(replace(each, kind="let") for each in model.parameters if each.name in names)
+    free = tuple(each for each in model.parameters if each.name not in names)
+    return replace(model, parameters=free, lets=(*tied, *model.lets))

@@ -266,6 +266,8 @@ def _call(scope: Scope, tree: Tree) -> ex.Expr:
         return ex.Time() if function == "time" else ex.Pi()
     if function == "size":
         (index,) = counted_arguments(scope, tree, function, 1, 1)
+        if not bare_name(index):
+            raise scope.error("E205", "`size` takes the name of an index", index)
         return ex.Number(Fraction(len(scope.indices[scope.look_up(parts(index)[0], "index")[0]].labels)))
     if function == "series":
         return series(scope, tree, counted_arguments(scope, tree, function, 2, 3))

@@ -57,8 +57,8 @@ class Moment(dict[str, Any]):
 
     def get(self, name: str, default: Any = None) -> Any:
         if name not in self:
-            each = self.flat.declarations[name]
-            live = each.value if each.kind == "let" else None
+            each = self.flat.declarations.get(name)
+            live = each.value if each and each.kind == "let" else None
             self[name] = evaluate(live, self, self.time) if live else self.given.get(name)
         return self[name]
 
