@@ -16,7 +16,7 @@ _line_width = 0  # of the progress line now on the screen
 def show(text: str) -> None:
     """Print a result."""
     _draw("")
-    print(text)
+    print(text, flush=True)
 
 
 def note(text: str) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from seirc.diagnostics import error
+from seirc.files.watching import note_read
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -23,6 +24,7 @@ class Decoded:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    note_read(path)
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)

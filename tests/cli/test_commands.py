@@ -1,0 +1,70 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from seirc.starters import templates
+
+SIR = """model m "Épidémie β"
+compartment S = 999, I = 1, R
+parameter β = 0.5, γ = 0.25
+flow infection: S -> I @ β*S*I/1000
+flow recovery: I -> R @ γ*I
+at 20: β = 0.2
+claim "right" R0 == β/γ
+"""
+
+
+@pytest.mark.parametrize("template", templates())
+def test_a_new_model_works_without_a_warning(cli, template):
+    assert cli("new", "mine", "--from", template).status == 0
+    outcome = cli("analyze", "mine.seir", "--json")
+    assert (outcome.status, outcome.err) == (0, "")
+    found = json.loads(outcome.out)
+    assert found["model"] == "mine"
+    assert found["r0"]["value"] > 0
+
+
+def test_new_never_overwrites(cli):
+    assert cli("new", "model", model="mine").status == 1
+    assert Path("model.seir").read_text() == "mine"
+
+
+def test_analyze_at_a_time(cli):
+    assert json.loads(cli("analyze", "model.seir", "--json", model=SIR).out)["r0"] == {
+        "formula": "β/γ",
+        "value": 2,
+    }
+    assert json.loads(cli("analyze", "model.seir", "--json", "--at", 25).out)["r0"]["value"] == 0.8
+
+
+def test_only_strict_review_fails_on_a_refuted_claim(cli):
+    assert cli("review", "model.seir", "--strict", model=SIR).status == 0
+    wrong = SIR + 'claim "wrong" R0 == γ/β'
+    assert cli("review", "model.seir", "--strict", model=wrong).status == 1
+    assert "refuted" in cli("review", "model.seir").out.lower()
+    assert cli("review", "model.seir").status == cli("compile", "model.seir").status == 0
+
+
+@pytest.mark.parametrize(
+    "words", [[], ["analyse"], ["check"], ["analyze", "m", "--at", "nan"], ["check", "m", "--set", "b"]]
+)
+def test_a_wrong_command_line_exits_with_2(cli, words):
+    assert cli(*words).status == 2
+
+
+@pytest.mark.parametrize("command", ["analyze", "review", "simulate"])
+def test_an_ascii_terminal_and_a_closed_pipe(tmp_path, command):
+    (tmp_path / "m.seir").write_text(SIR, encoding="utf-8")
+    words = [sys.executable, "-m", "seirc", command, tmp_path / "m.seir"]
+    done = subprocess.run(words, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert done.stdout.isascii() and done.stdout
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run(words, stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (0, b"")
