@@ -51,7 +51,7 @@ def judge_stability(statement: StabilityStatement, domain: Domain, stability: St
         proof = prover.prove(condition)
     except (Unavailable, OverBudget) as problem:
         return search.further() or undecided(f"No proof was found: {problem}. {search.summary}")
-    remarks = [proof.method, PROOF_SCOPE]
+    remarks = [proof.method + setting.proviso, PROOF_SCOPE]
     if threshold.model.events:
         remarks.append("This one concerns the flows, not the events.")
     return Verdict("holds", Evidence.PROVED, " ".join(remarks))
@@ -103,7 +103,9 @@ class _Prover:
     def prove(self, condition: sympy.Basic) -> Proof:
         """Raises `Unavailable` or `OverBudget`, with what is in the way."""
         if self.setting.system.assumed:
-            raise Unavailable(f"the analysis has to set {', '.join(self.setting.system.assumed)} aside")
+            raise Unavailable(
+                f"the disease-free state needs a special value of {', '.join(self.setting.system.assumed)}"
+            )
         if len(condition.atoms(sympy.core.relational.Relational)) > _MOST_CASES:
             raise Unavailable("its condition has too many parts")
         cases = sympy.Or.make_args(sympy.to_dnf(condition))

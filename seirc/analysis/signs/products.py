@@ -35,14 +35,18 @@ class Steps:
         return product
 
 
-@dataclass(frozen=True)
 class Base:
     """A polynomial as a key."""
 
-    polynomial: Polynomial
+    def __init__(self, polynomial: Polynomial) -> None:
+        self.polynomial = polynomial
+        self._hash = hash(polynomial.monomial(0))
 
     def __hash__(self) -> int:
-        return hash(self.polynomial.monomial(0))
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Base) and self.polynomial == other.polynomial
 
 
 @dataclass(frozen=True)
@@ -107,14 +111,19 @@ def add(terms: Sequence[Product], ring: fmpz_mpoly_ctx, steps: Steps) -> Product
     if len(terms) < 2:
         return terms[0] if terms else ZERO
     bases = dict.fromkeys(base for term in terms for base in term.powers)
-    steps.spend(3 * len(bases) * len(terms))
-    lowest = {base: min(term.powers.get(base, 0) for term in terms) for base in bases}
+    below = {base for term in terms for base, power in term.powers.items() if power < 0}
+    steps.spend(3 * (len(below) + len(terms[0].powers)) * len(terms))
+    possible = (base for base in bases if base in terms[0].powers or base in below)
+    lowest = {base: low for base in possible if (low := min(term.powers.get(base, 0) for term in terms))}
     scale = lcm(*(term.number.denominator for term in terms))
     total = ring.constant(0)
     for term in terms:
-        extra = ((base.polynomial, term.powers.get(base, 0) - low) for base, low in lowest.items())
+        extra = (
+            (base.polynomial, term.powers.get(base, 0) - lowest.get(base, 0))
+            for base in {**lowest, **term.powers}
+        )
         total += multiplied_out(extra, ring, steps) * int(term.number * scale)
-    shared = Product(Fraction(1, scale), {base: low for base, low in lowest.items() if low})
+    shared = Product(Fraction(1, scale), lowest)
     return shared * from_polynomial(total)
 
 

@@ -10,10 +10,11 @@ from seirc.analysis.equilibria import EquilibriumAnalysis
 from seirc.analysis.evidence import LeftOut
 from seirc.analysis.stability.final_size import final_size
 from seirc.analysis.stability.herd_immunity import herd_immunity
-from seirc.analysis.stability.local import DiseaseFreeStability, SteadyStability
+from seirc.analysis.stability.local import DiseaseFreeStability
 from seirc.analysis.stability.lyapunov import prove_global, undecided
 from seirc.analysis.stability.results import FinalSize, GlobalStability, HerdImmunity, sentence
 from seirc.analysis.stability.setting import Setting, varies_in_time
+from seirc.analysis.stability.steady_state import SteadyStability
 from seirc.analysis.threshold import ThresholdAnalysis
 
 
@@ -34,14 +35,14 @@ class StabilityAnalysis:
     @cached_property
     def endemic(self) -> tuple[SteadyStability, ...]:
         """One for each of `equilibria.endemic.states`."""
-        states = self.equilibria.endemic.states
-        return tuple(SteadyStability(self._setting, self.equilibria, each) for each in states)
+        states, dfe = self.equilibria.endemic.states, None if isinstance(self.dfe, LeftOut) else self.dfe
+        return tuple(SteadyStability(self._setting, self.equilibria, each, dfe) for each in states)
 
     @cached_property
     def uninfected(self) -> tuple[SteadyStability, ...]:
         """One for each of `equilibria.uninfected.states`."""
         states = self.equilibria.uninfected.states
-        return tuple(SteadyStability(self._setting, self.equilibria, each) for each in states)
+        return tuple(SteadyStability(self._setting, self.equilibria, each, None) for each in states)
 
     @cached_property
     def global_dfe(self) -> GlobalStability | LeftOut:

@@ -68,12 +68,18 @@ def characteristic_factors(matrix: Rows) -> list[Coefficients]:
 def _block_factors(block: Rows) -> list[Coefficients]:
     if len(block) == 1:
         return [(-block[0][0],)]
-    if len(block) > LARGEST_BLOCK + 1:
+    if len(block) > LARGEST_BLOCK + 2:
         raise _too_large(block)
-    for rate, members in _decaying_totals(block):
-        rest = with_total_fixed(block, dict.fromkeys(members, sympy.S.One), least_read(block, members))
-        return [(-rate,), *characteristic_factors(rest)]
-    return _split_further(_coefficients(block))
+    totals, left = list(_decaying_totals(block)), list(range(len(block)))
+    if not totals:
+        return _split_further(_coefficients(block))
+    for _, members in totals:
+        weights = {left.index(each): sympy.S.One for each in members}
+        pivots = dict.fromkeys((max(weights), least_read(block, list(weights))))
+        options = {pivot: with_total_fixed(block, weights, pivot) for pivot in pivots}
+        pivot, block = min(options.items(), key=lambda each: sum(length(x) for row in each[1] for x in row))
+        del left[pivot]
+    return [*((-rate,) for rate, _ in totals), *characteristic_factors(block)]
 
 
 def _too_large(block: Rows) -> OverBudget:

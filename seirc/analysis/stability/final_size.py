@@ -40,19 +40,20 @@ def final_size(setting: Setting, threshold: ThresholdAnalysis) -> FinalSize | Le
         return LeftOut("there is no R0")
     if threshold.dfe.kind not in ("family", "pinned"):
         return LeftOut("the population is not closed")
-    if model.events or varies_in_time(model) or setting.system.assumed:
-        return LeftOut(
-            "events or importation or rates that change in time alter the outbreak", _NO_RELATION.hint
-        )
+    if model.events or varies_in_time(model):
+        return LeftOut("events, or rates that change in time, alter the outbreak", _NO_RELATION.hint)
     generation = threshold.at({}) if threshold.has_values else None
-    if setting.system.is_large:
-        structure, outbreak = (
-            None,
-            measured_outbreak(generation) if isinstance(generation, Generation) else None,
-        )
+    structure, assumes = closed_structure(setting), _ASSUMES
+    given = {} if setting.system.is_large else setting.system.values
+    zeros = {each: value for each, value in given.items() if value == 0}
+    if zeros and not structure:  # such as births that are switched off
+        setting = Setting(setting.system, [each.name for each in setting.infected], zeros)
+        if structure := closed_structure(setting):
+            assumes += f" It takes {', '.join(each.name for each in zeros)} to be 0."
+    if structure:
+        outbreak = _with_values(structure, setting) if isinstance(generation, Generation) else None
     else:
-        structure = closed_structure(setting)
-        outbreak = _with_values(structure, setting) if structure and generation else None
+        outbreak = measured_outbreak(generation) if isinstance(generation, Generation) else None
     if outbreak:
         names = [model.compartments[each].name for each in outbreak.hosts]
     elif structure:
@@ -65,17 +66,17 @@ def final_size(setting: Setting, threshold: ThresholdAnalysis) -> FinalSize | Le
         reproduction_numbers(setting, threshold.r0) if any(b.has(setting.r0) for _, b in relations) else {}
     )
     if outbreak is None:
-        return FinalSize(unknowns, relations, numbers, None, None, _ASSUMES)
+        return FinalSize(unknowns, relations, numbers, None, None, assumes)
     initial = threshold.numeric.initial
     start, exposure = initial[outbreak.hosts], outbreak.exposure(initial)
     remaining = dict(zip(names, (start * np.exp(-exposure)).tolist(), strict=True))
     attack_rate = float(start @ -np.expm1(-exposure) / start.sum()) if start.any() else None
-    assumes = _ASSUMES + ("" if initial[outbreak.infected].any() else _NO_SEED)
+    assumes += "" if initial[outbreak.infected].any() else _NO_SEED
     return FinalSize(unknowns, relations, numbers, remaining, attack_rate, assumes)
 
 
 def closed_structure(setting: Setting) -> MassAction | None:
-    found = recognise(setting, setting.system.initial)
+    found = None if setting.system.is_large else recognise(setting, setting.system.initial)
     return found if found and all(each == 0 for each in found.renewal) else None
 
 
@@ -99,7 +100,7 @@ def _relations(
         exposure = left_solution(list(force), structure.transfers)
         caused = [weighted(exposure, shares) for shares in structure.entries]
         seeded = weighted(exposure, [initial[each] for each in setting.infected])
-        size = threshold.dfe.state[host.name].formula
+        size = threshold.dfe.state[host.name].formula if not setting.tied else None
         if (
             len(caused) == 1
             and r0 is not None

@@ -24,19 +24,22 @@ def herd_immunity(setting: Setting, threshold: ThresholdAnalysis) -> HerdImmunit
         return LeftOut("there is no R0")
     numbers = reproduction_numbers(setting, threshold.r0)
     if not threshold.has_values or isinstance(generation := threshold.at({}), LeftOut):
-        structure = None if setting.system.is_large else closed_structure(setting)
+        structure = closed_structure(setting)
         if structure is None or threshold.model.new_infections:
             return LeftOut("a parameter has no value")
         assumes = _assumes([each.name for each in structure.hosts])
         return HerdImmunity(Result(1 - 1 / setting.r0, None), numbers, assumes)
-    moves = _immunisation(generation)
-    if not moves:
-        return LeftOut("the model has no compartment for the immune")
+    moves = _immunisation(generation, is_cycle=threshold.r0.structure == "cycle")
     left, r0 = _reproduction(generation, moves), generation.r0
     assumes = _assumes([generation.numeric.compartments[host] for host in moves])
+    probes = {share: left(share) for share in (0.3, 0.8)}
     for power in (1, 2):  # 2 where only the hosts of a vector are immunised
-        if r0 and all(isclose((left(share) / r0) ** power, 1 - share, rel_tol=1e-9) for share in (0.3, 0.8)):
+        if r0 and all(
+            isclose((each / r0) ** power, 1 - share, rel_tol=1e-9) for share, each in probes.items()
+        ):
             return HerdImmunity(Result(1 - setting.r0**-power, max(0.0, 1 - r0**-power)), numbers, assumes)
+    if None in moves.values() or not moves:
+        return LeftOut("the model has no compartment for the immune")
     if r0 > 1 and not left(_NEARLY_ALL) < 1:
         return LeftOut("the infection would spread even if all of the susceptible were immune")
     share = brentq(lambda share: left(share) - 1, 0, _NEARLY_ALL, xtol=1e-13) if r0 > 1 else 0.0
@@ -51,27 +54,39 @@ def _assumes(hosts: list[str]) -> str:
     )
 
 
-def _immunisation(generation: Generation) -> dict[int, int]:
-    """For each host, an uninfected compartment of its population that is not infected from."""
+def _immunisation(generation: Generation, is_cycle: bool) -> dict[int, int | None]:
+    """For each host, an uninfected compartment of its population that is not infected from.
+
+    Where no host has one, the immune are taken out, which is the same if incidence is by mass action.
+    """
     numeric, split = generation.numeric, generation.split
     hosts = {each for origins in split.origins.values() for each in origins}
     others = set(split.uninfected.tolist()) - hosts
-    moves = {}
-    for names in populations(numeric.model, numeric.compartments):
-        members = [numeric.layout.position[name] for name in names]
+    groups = [
+        [numeric.layout.position[name] for name in each]
+        for each in populations(numeric.model, numeric.compartments)
+    ]
+    moves: dict[int, int | None] = {}
+    for members in groups:
         # One that rates read comes first: the recovered count towards N, and the dead do not.
         immune = sorted(
             others.intersection(members), key=lambda each: (not numeric.layout.is_read[each], each)
         )
         moves.update({each: immune[0] for each in members if immune and each in hosts})
-    return moves
+    if moves:
+        return moves
+    chosen = [
+        [each for each in members if each in hosts] for members in groups if hosts.intersection(members)
+    ]
+    return dict.fromkeys(each for members in chosen[: 1 if is_cycle else None] for each in members)
 
 
-def _reproduction(generation: Generation, moves: dict[int, int]) -> Callable[[float], float]:
+def _reproduction(generation: Generation, moves: dict[int, int | None]) -> Callable[[float], float]:
     def with_immune(share: float) -> float:
         state = generation.state.copy()
         for host, immune in moves.items():
-            state[immune] += share * state[host]
+            if immune is not None:
+                state[immune] += share * state[host]
             state[host] *= 1 - share
         matrices = linearise(generation.numeric, generation.split, state)
         if isinstance(matrices, LeftOut):

@@ -13,7 +13,7 @@ from seirc.analysis.budget import OverBudget
 from seirc.analysis.signs import Assumptions, prove_nonnegative, sign_of
 from seirc.analysis.stability.characteristic import Coefficients, Rows, blocks_of, characteristic_factors
 
-_STEPS = 120_000
+_STEPS = 100_000
 
 
 @dataclass(frozen=True)

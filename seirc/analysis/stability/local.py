@@ -10,47 +10,33 @@ from typing import TYPE_CHECKING
 import sympy
 
 from seirc.analysis.budget import OverBudget
-from seirc.analysis.equilibrium_results import Equilibrium
 from seirc.analysis.evidence import Evidence, LeftOut
 from seirc.analysis.formulas import tidy
 from seirc.analysis.stability.at_values import NO_VALUES, disease_free_spectrum, steady_spectrum
 from seirc.analysis.stability.characteristic import Coefficients, Rows
 from seirc.analysis.stability.disease_free import (
-    BY_HURWITZ,
     NEUTRAL,
     DiseaseFreeProofs,
     Proof,
-    reproduction_numbers,
 )
-from seirc.analysis.stability.endemic import EndemicProofs
 from seirc.analysis.stability.hurwitz import Premise, sign_under
 from seirc.analysis.stability.presentation import (
     present,
-    shortest_writing,
-    transmission_in_numbers,
     with_threshold,
 )
 from seirc.analysis.stability.results import Linearisation, Polynomial, Theorem, sentence
 from seirc.analysis.stability.setting import Point, Setting, unused_symbol
 from seirc.analysis.stability.spectrum import Spectrum, Verdict
-from seirc.analysis.system import exact
 
 if TYPE_CHECKING:
     from seirc.analysis.equilibria import EquilibriumAnalysis
 
-_Writing = Mapping[sympy.Expr, sympy.Expr]
+Writing = Mapping[sympy.Expr, sympy.Expr]
 
-_LARGEST_WRITTEN = 10  # compartments; in a larger model the closed form never shortens the Jacobian
-_AT_AN_END = "The proof does not cover the given values, some of which lie at an end of their range."
+AT_AN_END = "The proof does not cover the given values, some of which lie at an end of their range."
 _ZERO_REAL_PART = (
     "An eigenvalue has a real part of zero, to within rounding, so the Jacobian does not decide."
 )
-
-
-def theorem(statement: str, proof: Proof | None, obstacle: str) -> Theorem:
-    if proof:
-        return Theorem(statement, Evidence.PROVED, proof.method)
-    return Theorem(statement, Evidence.UNDECIDED, obstacle)
 
 
 class LocalStability(ABC):
@@ -111,8 +97,13 @@ class LocalStability(ABC):
         """Sentences that explain the verdict."""
         return (_ZERO_REAL_PART,) if self.verdict == "marginal" else ()
 
-    def _is_proved_stable(self) -> bool:
-        return self.theorems[0].proved
+    def _theorem(self, statement: str, proof: Proof | None, obstacle: str = "") -> Theorem:
+        if proof:
+            return Theorem(statement, Evidence.PROVED, proof.method + self.setting.proviso)
+        return Theorem(statement, Evidence.UNDECIDED, obstacle)
+
+    @abstractmethod
+    def _is_proved_stable(self) -> bool: ...
 
     def _numbers_in(self, expressions: Sequence[sympy.Expr]) -> Point:
         used = set().union(*(each.free_symbols for each in expressions))
@@ -134,7 +125,7 @@ class LocalStability(ABC):
     def _premise(self) -> tuple[str, list[Premise]]: ...
 
     @abstractmethod
-    def _written(self, expressions: Sequence[sympy.Expr], whole_entries: bool) -> _Writing: ...
+    def _written(self, expressions: Sequence[sympy.Expr], whole_entries: bool) -> Writing: ...
 
 
 class DiseaseFreeStability(LocalStability):
@@ -174,8 +165,8 @@ class DiseaseFreeStability(LocalStability):
             else "locally asymptotically stable"
         )
         return (
-            theorem(f"The disease-free state is {kind} if R0 < 1.", stable, obstacle),
-            theorem("The disease-free state is unstable if R0 > 1.", unstable, obstacle),
+            self._theorem(f"The disease-free state is {kind} if R0 < 1.", stable, obstacle),
+            self._theorem("The disease-free state is unstable if R0 > 1.", unstable, obstacle),
         )
 
     @property
@@ -185,11 +176,13 @@ class DiseaseFreeStability(LocalStability):
             if getattr(self.threshold.dfe, "kind", "") in ("family", "pinned"):
                 return (NEUTRAL,)
             if self.theorems[0].proved:
-                return (_ZERO_REAL_PART, _AT_AN_END)
+                return (_ZERO_REAL_PART, AT_AN_END)
         return super().notes
 
     def _is_proved_stable(self) -> bool:
-        return bool(self.theorems) and self.theorems[0].proved and not self.proofs.neutral_directions
+        if not self.theorems or not self.theorems[0].proved:
+            return False
+        return self._factors().count((0,)) == (self.proofs.neutral_directions or 0)
 
     def _matrix(self) -> Rows:
         return self.proofs.matrix
@@ -207,100 +200,8 @@ class DiseaseFreeStability(LocalStability):
             return "", self.proofs.premises(sympy.true)
         return "R0 < 1", self.proofs.premises(self.setting.r0 < 1)
 
-    def _written(self, expressions: Sequence[sympy.Expr], whole_entries: bool) -> _Writing:
+    def _written(self, expressions: Sequence[sympy.Expr], whole_entries: bool) -> Writing:
         keep = tuple(self.threshold.exit_rates)
         if whole_entries:
             return {each: tidy(each, keep) for each in expressions}
         return {each: with_threshold(each, self._numbers(), keep) for each in expressions}
-
-
-class SteadyStability(LocalStability):
-    """Of an endemic or a boundary state, or of any state of a model without infection."""
-
-    def __init__(self, setting: Setting, equilibria: EquilibriumAnalysis, state: Equilibrium) -> None:
-        super().__init__(setting, equilibria)
-        self.state = state
-
-    @cached_property
-    def proofs(self) -> EndemicProofs:
-        """Raises `OverBudget`."""
-        family, numbers = self.state.family, reproduction_numbers(self.setting, self.threshold.r0)
-        return EndemicProofs(self.setting, family.empty if family else self.state.empty, family, numbers)
-
-    @cached_property
-    def spectrum(self) -> Spectrum | LeftOut:
-        if self.state.values is None:
-            return (
-                NO_VALUES
-                if self.state.exists is None
-                else LeftOut("the state does not exist at these values")
-            )
-        infected = [each.name for each in self.setting.infected]
-        return steady_spectrum(self.threshold.numeric, self.state.values, infected, self.equilibria.laws)
-
-    @cached_property
-    def theorems(self) -> tuple[Theorem, ...]:
-        family = self.state.family
-        empty = family.empty if family else self.state.empty
-        subject = f"An equilibrium with only {', '.join(empty)} empty" if empty else "A positive equilibrium"
-        scope = "wherever it exists"
-        if family and not family.reduction:
-            subject = "This state" if self.state.boundary else "The endemic state"
-            scope = "if R0 > 1" if family.conditions == ((self.setting.r0, 1),) else scope
-        stable = f"{subject} is locally asymptotically stable {scope}."
-        try:
-            if self.verdict != "stable" and (against := self.proofs.unstable(sympy.true)):
-                return (theorem(f"{subject} is unstable {scope}.", against, ""),)
-            proof = self.proofs.stable(sympy.true)
-        except OverBudget as problem:
-            return (theorem(stable, None, sentence(str(problem))),)
-        obstacle = "Not every Routh-Hurwitz condition could be proved for all values."
-        if self.verdict == "unstable" and not proof:
-            return (
-                Theorem(
-                    f"{subject} is not always stable.",
-                    Evidence.COMPUTED,
-                    "It is unstable at the given values.",
-                ),
-            )
-        return (theorem(stable, proof, obstacle),)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        if self.verdict in ("marginal", "unstable") and self._is_proved_stable():
-            return (*super().notes, _AT_AN_END)
-        return super().notes
-
-    def _is_proved_stable(self) -> bool:
-        return self.theorems[0].proved and self.theorems[0].reason == BY_HURWITZ
-
-    def _matrix(self) -> Rows:
-        return self.proofs.matrix
-
-    def _factors(self) -> list[Coefficients]:
-        return self.proofs.factors
-
-    def _numbers(self) -> Point:
-        return self.proofs.numbers
-
-    def _premise(self) -> tuple[str, list[Premise]]:
-        return "the state exists", self.proofs.premises(sympy.true)
-
-    def _values(self) -> Point:
-        if self.state.values is None:
-            return dict.fromkeys(self.setting.system.parameters, sympy.nan)
-        return {
-            **super()._values(),
-            **{sympy.Symbol(k): exact(value) for k, value in self.state.values.items()},
-        }
-
-    def _written(self, expressions: Sequence[sympy.Expr], whole_entries: bool) -> _Writing:
-        substitutions, point = [], self.proofs.point
-        if point and self.state.family and len(point) <= _LARGEST_WRITTEN:
-            flows = self.threshold.infection.new_infections
-            solved = transmission_in_numbers(self.setting, self.state.family.numbers, flows)
-            substitutions = [
-                {**solved, **{each: value.xreplace(solved) for each, value in point.items()}},
-                point,
-            ]
-        return shortest_writing(expressions, substitutions, tuple(self.threshold.exit_rates))

@@ -7,17 +7,18 @@ x is driven to zero if R0 < 1, and the rest then follows the equations without i
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import sympy
 
 from seirc.analysis import budget
-from seirc.analysis.evidence import Evidence
+from seirc.analysis.evidence import Evidence, LeftOut
 from seirc.analysis.factoring import is_zero
-from seirc.analysis.formulas import tidy
+from seirc.analysis.formulas import length, tidy
 from seirc.analysis.reproduction.generation import perron_vector
 from seirc.analysis.signs import Assumptions, prove_nonnegative, prove_positive
-from seirc.analysis.stability.characteristic import Rows, weighted
+from seirc.analysis.stability.characteristic import Rows, cancelled, weighted
 from seirc.analysis.stability.disease_free import DiseaseFreeProofs
 from seirc.analysis.stability.region import Limit, Region, Unverified
 from seirc.analysis.stability.results import GlobalStability, Lyapunov, Theorem, sentence
@@ -29,10 +30,7 @@ METHOD = (
     "A weighted sum of the infected, with weights from the left eigenvector of the next-generation matrix, is "
     "a Lyapunov function on a region that attracts every trajectory (Shuai and van den Driessche 2013)."
 )
-_NOT_ISOLATED = (
-    "The disease-free states form a family, and an outbreak ends at another one than it began at, so no one "
-    "of them attracts all trajectories."
-)
+_NOT_ISOLATED = LeftOut("the disease-free states form a family, so no one of them attracts every trajectory")
 _VERIFIED = (
     "No compartment falls below zero, and every trajectory is bounded.",
     "The region is invariant, and every trajectory approaches it.",
@@ -52,10 +50,9 @@ def lacking(hypothesis: Unverified) -> str:
 
 def prove_global(
     proofs: DiseaseFreeProofs, matrices: Matrices, keep: tuple[sympy.Expr, ...]
-) -> GlobalStability:
+) -> GlobalStability | LeftOut:
     if proofs.zeros_follow_family:
-        statement = "The disease-free state is not globally asymptotically stable."
-        return GlobalStability(Theorem(statement, Evidence.PROVED, _NOT_ISOLATED), (), None)
+        return _NOT_ISOLATED
     try:
         limits = verify_hypotheses(proofs)
     except Unverified as hypothesis:
@@ -66,7 +63,9 @@ def prove_global(
         for each in limits
     )
     lyapunov = Lyapunov(function, bound, _weights(proofs, matrices), proofs.numbers, region)
-    return GlobalStability(Theorem(STATEMENT, Evidence.PROVED, METHOD), _VERIFIED, lyapunov)
+    return GlobalStability(
+        Theorem(STATEMENT, Evidence.PROVED, METHOD + proofs.setting.proviso), _VERIFIED, lyapunov
+    )
 
 
 def verify_surroundings(region: Region) -> None:
@@ -108,7 +107,8 @@ def _limits_for(shortfall: sympy.Expr, region: Region) -> list[Limit] | None:
     totals = [each for each in relevant if len(each.members) > 1 or each.reached]
     singles = [each for each in relevant if each not in totals]
     touched = [each for each in region.limits if read.intersection(each.members)]
-    for limits in dict.fromkeys(map(tuple, (totals, singles, touched))):
+    at_most = [replace(each, reached=False) for each in totals]
+    for limits in dict.fromkeys(map(tuple, (at_most, singles, totals, touched))):
         if limits and prove_nonnegative(shortfall, _within(limits, region.assumptions)):
             return list(limits)
     return None
@@ -136,7 +136,11 @@ def _function(
     )
     if sum(map(budget.size, weights)) > budget.FORMULA // 2:
         return None, None
-    infected = proofs.setting.infected
+    infected, lead = proofs.setting.infected, weights[entered[0]]
+    if not lead.has(proofs.setting.r0) and prove_positive(lead, proofs.assumptions):
+        scaled = [[cancelled(each / lead) for each in row] for row in (weights, forces)]
+        if sum(map(length, scaled[0] + scaled[1])) < sum(map(length, weights + forces)):
+            weights, forces = scaled
     function = weighted([tidy(each, keep) for each in weights], infected)
     return function, (proofs.setting.r0 - 1) * tidy(weighted(forces, infected), keep)
 

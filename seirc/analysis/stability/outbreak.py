@@ -69,10 +69,12 @@ def _mixed_states(generation: Generation, empty: np.ndarray) -> np.ndarray:
     """Three random states, as columns, with the initial total in each population that conserves it."""
     numeric = generation.numeric
     states = np.random.default_rng(0).uniform(0.2, 1, (len(numeric.compartments), 3))
+    rates = numeric.rates(states[:, 0])
     states[empty] = 0
     for names in populations(numeric.model, numeric.compartments):
         members = [numeric.layout.position[name] for name in names]
         if (total := numeric.initial[members].sum()) and states[members].any():
-            is_conserved = not numeric.stoichiometry[members].sum(axis=0).any()
+            change = numeric.stoichiometry[members].sum(axis=0)
+            is_conserved = abs(change @ rates) <= 1e-12 * (abs(change) @ abs(rates))
             states[members] *= total / (states[members].sum(axis=0) if is_conserved else len(members))
     return states

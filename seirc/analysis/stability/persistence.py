@@ -6,10 +6,8 @@ import numpy as np
 import sympy
 
 from seirc.analysis import graphs
-from seirc.analysis.algebra import derivative
-from seirc.analysis.budget import OverBudget
-from seirc.analysis.factoring import factored
-from seirc.analysis.signs import prove_nonnegative, prove_positive
+from seirc.analysis.algebra import derivative, expanded_terms
+from seirc.analysis.signs import prove_positive
 from seirc.analysis.stability.characteristic import Rows, submatrix, weighted
 from seirc.analysis.stability.disease_free import DiseaseFreeProofs, Proof
 from seirc.analysis.stability.hurwitz import off_diagonal, zero_roots
@@ -27,28 +25,28 @@ _BY_VOLTERRA = (
 
 def infection_fills_all(setting: Setting) -> bool:
     """Whether, at an equilibrium with any infection, no compartment is empty."""
-    try:
-        inflows = {
-            each: factored(emptied(change, [each])).as_numer_denom() for each, change in setting.rhs.items()
-        }
-    except OverBudget:
-        return False
-
-    def is_fed(each: sympy.Symbol, positive: set[sympy.Symbol]) -> bool:
-        top, bottom = inflows[each]
-        least = emptied(top, set(setting.state) - positive)
-        checks = ((prove_positive, least), (prove_positive, bottom), (prove_nonnegative, top - least))
-        return all(prove(part, setting.assumptions) for prove, part in checks)
-
-    enough: set[sympy.Symbol] = set()
+    feeders = {each: _feeders(each, setting) for each in setting.state}
     for start in setting.infected:
         positive = {start}
-        while fed := [each for each in setting.state if each not in positive and is_fed(each, positive)]:
-            positive.update(setting.state if enough.intersection(fed) else fed)
+        while fed := {
+            each for each in feeders.keys() - positive if any(map(positive.issuperset, feeders[each]))
+        }:
+            positive |= fed
         if len(positive) < len(setting.state):
             return False
-        enough.add(start)
     return not setting.signed
+
+
+def _feeders(compartment: sympy.Symbol, setting: Setting) -> list[set[sympy.Symbol]]:
+    """Sets of compartments that, if they are all positive, keep this one from being empty."""
+    state, assumptions = set(setting.state), setting.assumptions
+    inflows: dict[sympy.Expr, sympy.Expr] = {}
+    for term, number in expanded_terms(emptied(setting.rhs[compartment], [compartment])).items():
+        varying = sympy.Mul(*(part for part in sympy.Mul.make_args(term) if part.free_symbols & state))
+        inflows[varying] = inflows.get(varying, 0) + number * term / varying
+    if not all(prove_positive(varying * rate, assumptions) for varying, rate in inflows.items()):
+        return []
+    return [sympy.numer(varying).free_symbols & state for varying in inflows]
 
 
 def _is_one_strain(proofs: DiseaseFreeProofs, new: Rows, transfers: Rows) -> bool:

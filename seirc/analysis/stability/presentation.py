@@ -18,6 +18,8 @@ from seirc.analysis.stability.results import Factor, HurwitzCondition
 from seirc.analysis.stability.setting import Point, Setting, is_defined, value_of
 
 _LONGEST_COEFFICIENT = 600
+_LONGEST_TIDIED = 150
+_LEEWAY = 16  # four names
 
 
 def _without_root(number: sympy.Symbol, formula: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
@@ -33,7 +35,7 @@ def with_threshold(coefficient: sympy.Expr, numbers: Point, keep: tuple[sympy.Ex
     for number, formula in (_without_root(*each) for each in numbers.items()):
         if not coefficient.is_Atom and budget.size(formula) <= budget.READABLE:
             multiple = cancelled(coefficient / (1 - formula))
-            if length(multiple) < length(best):
+            if length(multiple) < length(best) + _LEEWAY * (multiple.free_symbols < best.free_symbols):
                 best = tidy(multiple, keep) * (1 - number)
     return best
 
@@ -57,23 +59,47 @@ def transmission_in_numbers(setting: Setting, numbers: Point, flows: Sequence[st
     return solved
 
 
-def shortest_writing(
-    expressions: Sequence[sympy.Expr], substitutions: Sequence[Point], keep: tuple[sympy.Expr, ...]
-) -> dict[sympy.Expr, sympy.Expr]:
-    """Each expression with the first substitution put in that does not make them all much longer."""
-    plain = {each: tidy(each, keep) for each in expressions}
-    allowed = 1.5 * sum(map(length, plain.values())) + 10
-    for substitution in substitutions:
-        written, used = {}, 0
-        for each in plain:
-            written[each] = cancelled(each.xreplace(substitution))
-            used += length(written[each])
-            if used > 4 * allowed:
-                break
-        else:
-            written = {each: tidy(value, keep) for each, value in written.items()}
-            if sum(map(length, written.values())) <= allowed:
-                return written
+def with_totals(expression: sympy.Expr, totals: Point, setting: Setting) -> sympy.Expr:
+    """With N for `S + I + R`. Once R is put as `N - S - I`, tidying cannot bring the sum back."""
+    named = expression.xreplace({total: name for name, total in totals.items()})
+    for name, total in totals.items():
+        if named.has(name):
+            members = [each for each in setting.state if each in total.args] or list(total.args)
+            last = max(
+                reversed(members),
+                key=lambda each: (each not in setting.infected) - (each.name in setting.hosts),
+            )
+            named = named.xreplace({last: name + last - total})
+    return named
+
+
+def above_threshold(expression: sympy.Expr, numbers: Point) -> sympy.Expr:
+    """With `R0 - 1` for `-(1 - R0)`."""
+    for number in numbers:
+        surplus = sympy.Dummy()
+        expression = expression.xreplace({1 - number: -surplus}).xreplace({surplus: number - 1})
+    return _without_double_negatives(expression)
+
+
+def _without_double_negatives(product: sympy.Expr) -> sympy.Expr:
+    factors = sympy.Mul.make_args(product)
+    for at, factor in enumerate(factors if product.as_coeff_Mul()[0] < 0 else ()):
+        if factor.is_Add and all(term.as_coeff_Mul()[0] < 0 for term in factor.args):
+            return sympy.Mul(-1, *factors[:at], -factor, *factors[at + 1 :])
+    return product
+
+
+def at_closed_form(
+    expression: sympy.Expr, closed: Point, partly: Point, keep: tuple[sympy.Expr, ...]
+) -> sympy.Expr:
+    """With the whole closed form put in, unless it is much shorter with only a part of it or none."""
+    if budget.size(expression) > _LONGEST_TIDIED:
+        return expression
+    plain = tidy(min(expression, cancelled(expression.xreplace(partly)), key=length), keep)
+    written = cancelled(expression.xreplace(closed)) if closed else plain
+    if length(written) < 3 * length(plain) + _LEEWAY and is_defined([written]):
+        written = tidy(written, keep)
+        return written if length(written) <= length(plain) + _LEEWAY else plain
     return plain
 
 

@@ -15,8 +15,9 @@ from seirc.analysis.stability.characteristic import Rows, cancelled, least_read,
 from seirc.analysis.steady.problem import find_counters
 from seirc.analysis.symbols import Floor
 from seirc.analysis.system import System
-from seirc.model.ir import Model
+from seirc.model.ir import Model, once_per_model
 from seirc.model.order import reach
+from seirc.model.printing import to_text
 
 Point = Mapping[sympy.Symbol, sympy.Expr]
 
@@ -37,6 +38,7 @@ def value_of(expression: sympy.Expr, values: Point) -> float | None:
     return float(number) if number.is_number and number.is_real else None
 
 
+@once_per_model
 def varies_in_time(model: Model) -> bool:
     return any(reach(model, flow.rate).time for flow in model.flows)
 
@@ -63,15 +65,26 @@ class Setting:
     ) -> None:
         self.system = system
         self.tied = tied or {}
-        given = assumptions or Assumptions(system.ranges)
+        self._given = assumptions
         self.signed = {
             sympy.Symbol(each.name): (each.low, None)
             for each in system.model.compartments
             if each.low is None or each.low < 0
         }
-        self.assumptions = replace(given, ranges={**given.ranges, **self.signed})
         self.infected = [sympy.Symbol(name) for name in infected]
         self.r0 = unused_symbol(system.model, "R0")
+
+    @cached_property
+    def assumptions(self) -> Assumptions:
+        given = self._given or Assumptions(self.system.ranges)
+        return replace(given, ranges={**given.ranges, **self.signed})
+
+    @property
+    def proviso(self) -> str:
+        """A sentence, after a space, on what the system takes from the given values; or nothing."""
+        taken = [f"{name} = {to_text(value)}" for name, value in self.system.assumed.items()]
+        taken += map(to_text, self.system.branches)
+        return f" It takes {' and '.join(taken)}, as at the given values." if taken else ""
 
     def put(self, expression: sympy.Expr) -> sympy.Expr:
         return expression.xreplace(self.tied)
@@ -114,7 +127,7 @@ class Setting:
             if pivot is None:
                 uninfected = [each for each in self.uninfected if each in law]
                 choices = (
-                    [each for each in uninfected if each.name not in self._hosts] or uninfected or list(law)
+                    [each for each in uninfected if each.name not in self.hosts] or uninfected or list(law)
                 )
                 pivot = self.state[least_read(self._jacobian, [self.state.index(each) for each in choices])]
                 solved[pivot] = law
@@ -127,11 +140,11 @@ class Setting:
         return solved
 
     @cached_property
-    def _hosts(self) -> set[str]:
+    def hosts(self) -> set[str]:
         infected = {each.name for each in self.infected}
         changes = (flow.changes for flow in self.system.model.flows)
         infecting = (each for each in changes if any(each.get(name, 0) > 0 for name in infected))
-        return {name for each in infecting for name, change in each.items() if change < 0}
+        return {name for each in infecting for name, change in each.items() if change < 0} - infected
 
     @cached_property
     def kept(self) -> list[sympy.Symbol]:
