@@ -15,6 +15,7 @@ class Code:
 @dataclass(frozen=True)
 class Strong:
     text: str
+    alarming: bool = False
 
 
 class Mark(Enum):

@@ -109,7 +109,7 @@ def _blocks(blocks: tuple[nodes.Block, ...], indent: str) -> Iterator[str]:
             case nodes.Paragraph(text):
                 yield from _filled(text, indent)
             case nodes.Statement(mark, text):
-                yield from _filled((*text, " ", mark), indent)
+                yield from _filled((mark, " ", *text), indent)
             case nodes.Equations(rows):
                 for row in rows:
                     yield from _filled((row,), inner, inner + 2 * _INDENT)

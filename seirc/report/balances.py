@@ -8,7 +8,7 @@ from math import prod
 
 from seirc.model import expressions as ex
 from seirc.model.evaluate import evaluate
-from seirc.model.ir import Declaration, Flow, Model
+from seirc.model.ir import Declaration, Flow, Model, once_per_model
 
 _MOST_CASES = 8
 Members = tuple[int, ...]
@@ -30,17 +30,30 @@ class _Term:
     conditions: tuple[ex.Expr, ...]  # on the compartment's own variables
 
 
+@once_per_model
+def named_variables(model: Model) -> list[ex.Variable]:
+    values = [*(flow.rate for flow in model.flows), *(each.value for each in model.lets if each.value)]
+    sums = [part for value in values for part in ex.walk(value) if isinstance(part, ex.Sum)]
+    bound = (*(flow.variables for flow in model.flows), *(each.variables for each in sums))
+    return list(dict.fromkeys(variable for variables in bound for variable in variables))
+
+
 def variables_of(declaration: Declaration, model: Model) -> tuple[ex.Variable, ...]:
     """A variable for each index, named as the user's flows name it where they do."""
-    used = [variable for flow in model.flows for variable in flow.variables]
     chosen: list[ex.Variable] = []
     for variable in declaration.variables:
-        names = [variable.name, *(each.name for each in used if each.index == variable.index)]
-        names = [name for name in names if name.isidentifier() and name[0] != "_"]
-        chosen.append(
-            ex.Variable(_fresh(names, {*model.declarations, *(v.name for v in chosen)}), variable.index)
-        )
+        if not is_anonymous(variable):
+            chosen.append(variable)
+            continue
+        names = [each.name for each in named_variables(model) if each.index == variable.index]
+        taken = {*model.declarations, *(each.name for each in (*chosen, *declaration.variables))}
+        chosen.append(ex.Variable(_fresh(names, taken), variable.index))
     return tuple(chosen)
+
+
+def is_anonymous(variable: ex.Variable) -> bool:
+    """The checker's own name for the variable of `S[age]`, which the user did not name."""
+    return variable.name[0] == "_" and variable.name[1:].isdigit()
 
 
 def _fresh(wanted: list[str], taken: set[str]) -> str:
@@ -141,7 +154,29 @@ def _total(terms: list[_Term]) -> ex.Expr:
             written.append(ex.Neg(rate))
         else:
             written += rate.terms if isinstance(rate, ex.Add) else [rate]
-    return ex.add(written)
+    return collected(ex.add(written))
+
+
+def collected(total: ex.Expr) -> ex.Expr:
+    """`-a*I - b*I` as `-(a + b)*I`: like-signed terms that are parameters times one compartment."""
+    if not isinstance(total, ex.Add):
+        return total
+    groups: dict[object, list[tuple[ex.Expr, ex.Expr]]] = {}
+    for position, term in enumerate(total.terms):
+        body = term.operand if isinstance(term, ex.Neg) else term
+        *rate, last = body.factors if isinstance(body, ex.Mul) else (body,)
+        kinds = {ref.kind for factor in rate for ref in ex.references(factor)}
+        linear = kinds == {"parameter"} and getattr(last, "kind", "") == "compartment"
+        groups.setdefault((last, body is term) if linear else position, []).append((term, ex.multiply(rate)))
+    terms = []
+    for key, group in groups.items():
+        if len(group) == 1 or not isinstance(key, tuple):
+            terms.append(group[0][0])
+            continue
+        rates = [part for _, rate in group for part in (rate.terms if isinstance(rate, ex.Add) else [rate])]
+        whole = ex.Mul((ex.add(rates), key[0]))
+        terms.append(whole if key[1] else ex.Neg(whole))
+    return ex.add(terms)
 
 
 def _holds(term: _Term, own: tuple[ex.Variable, ...], members: Members) -> bool:

@@ -5,7 +5,8 @@ from seirc.document.inline import Code, Mark, say
 from seirc.document.nodes import Block, Document, Paragraph, Section, Statement
 from seirc.findings import Findings
 from seirc.report import review as claims
-from seirc.report.equilibria import MOST_STATES, census, direction, equilibrium, steady_states, title_of
+from seirc.report.bifurcation import direction
+from seirc.report.equilibria import MOST_STATES, census, equilibrium, steady_states, title_of
 from seirc.report.opening import invasion
 from seirc.report.outbreak import attack_rate, herd_immunity
 from seirc.report.overview import titled

@@ -6,9 +6,9 @@ from seirc.document.symbols import INFINITY, Applied, Symbol, chain
 from seirc.model import expressions as ex
 from seirc.model.ir import Assignment, Declaration, Event, Flow, Model, Party, cell_name
 from seirc.model.values import starting_values
-from seirc.report.balances import variables_of
+from seirc.report.balances import is_anonymous, variables_of
 from seirc.report.overview import equations
-from seirc.report.wording import MOST_ROWS, Cell, given, name, table
+from seirc.report.wording import MOST_ROWS, Cell, given, name, size, table
 
 _OUTSIDE = Symbol("∅", "", "upright")
 _LISTED_CELLS, _MATRIX_ROWS = 16, 6
@@ -33,11 +33,7 @@ def description(model: Model) -> Section:
         for each in model.lets
         if each.description or isinstance(each.value, ex.Table)
     ]
-    unit = (
-        say(" Time is measured in units of one {}.", model.time_unit.removesuffix("s"))
-        if model.time_unit
-        else ()
-    )
+    unit = say(" The unit of time is one {}.", model.time_unit.removesuffix("s")) if model.time_unit else ()
     blocks: list[Block] = [
         *(Paragraph(_index(index)) for index in model.indices),
         *table({"Compartment": "l", "Meaning": "l", "Initial value": "r"}, compartments),
@@ -137,7 +133,7 @@ def _movement(flow: Flow) -> Text:
 
 
 def _rate(flow: Flow) -> Cell:
-    return flow.rate if sum(1 for _ in ex.walk(flow.rate)) <= _LONGEST_RATE else "see the equations"
+    return flow.rate if size(flow.rate) <= _LONGEST_RATE else "see the equations"
 
 
 def assignments(changes: tuple[Assignment, ...], relation: str = "=") -> Text:
@@ -149,7 +145,7 @@ def assignments(changes: tuple[Assignment, ...], relation: str = "=") -> Text:
         )
         if isinstance(change.value, ex.Table) and len(change.value.cells) > _LISTED_CELLS:
             return say("a new table for {}", name(change.target.name))
-        named = all(variable.name.isidentifier() and variable.name[0] != "_" for variable in change.variables)
+        named = not any(map(is_anonymous, change.variables))
         equation = chain(change.target if named else name(change.target.name), relation, value)
         return say("{} if {}", equation, change.guard) if change.guard else (equation,)
 

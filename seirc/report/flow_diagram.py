@@ -13,7 +13,7 @@ from seirc.document.nodes import Block, Figure, Paragraph
 from seirc.document.symbols import Symbol
 from seirc.model import expressions as ex
 from seirc.model.ir import Flow, Model, family_of
-from seirc.report.balances import net_changes, variables_of
+from seirc.report.balances import collected, net_changes, variables_of
 
 _MOST_BOXES, _MOST_ARROWS = 48, 110
 _WIDEST_LABEL = 11.0  # ems
@@ -21,7 +21,7 @@ _WIDEST_LABEL = 11.0  # ems
 
 def _label(flows: list[Flow]) -> ex.Expr:
     """The flows' total rate, or their names where that is too wide."""
-    total = ex.add([flow.rate for flow in flows])
+    total = collected(ex.add([flow.rate for flow in flows]))
     if width(Typesetter(Notation(), math.inf, display=False).row(total)) <= _WIDEST_LABEL:
         return total
     names = ", ".join(dict.fromkeys(flow.name for flow in flows))

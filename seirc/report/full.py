@@ -10,10 +10,12 @@ from seirc.report.opening import opening
 from seirc.report.outbreak import outbreak
 from seirc.report.overview import titled
 from seirc.report.properties import properties
+from seirc.report.references import references
 from seirc.report.reproduction import reproduction
 from seirc.report.review import review
+from seirc.report.scenarios import scenarios
 from seirc.report.sensitivity import sensitivity
-from seirc.report.simulation import scenarios, simulation
+from seirc.report.simulation import simulation
 from seirc.report.stability import stability
 from seirc.report.time_course import in_time
 from seirc.report.writing import Writing
@@ -31,6 +33,7 @@ def full_report(findings: Findings) -> Document:
         if w.has_infection:
             sections.append(outbreak(w))
     sections += [simulation(w), scenarios(w), review(w), _left_out(w)]
+    sections.append(references(sections))
     return titled(w.model, [section for section in sections if section.blocks], _byline(w.model))
 
 

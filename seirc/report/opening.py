@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 from seirc.analysis.evidence import LeftOut
 from seirc.analysis.stability.local import LocalStability
-from seirc.document.inline import Mark, Text, listed, say
+from seirc.document.inline import Mark, Text, joined, listed, say
 from seirc.document.nodes import Block, Paragraph, Section, Statement
 from seirc.document.symbols import R0, Marked, chain
 from seirc.model import expressions as ex
 from seirc.model.ir import family_of
-from seirc.report.equilibria import MOST_STATES, census, direction, steady_states
+from seirc.report.bifurcation import direction
+from seirc.report.equilibria import MOST_STATES, census, steady_states
 from seirc.report.flow_diagram import flow_diagram
 from seirc.report.outbreak import attack_rate
 from seirc.report.reproduction import r0_result
@@ -18,9 +19,10 @@ from seirc.report.sensitivity import what_matters
 from seirc.report.simulation import course
 from seirc.report.stability import local_stabilities
 from seirc.report.time_course import periodic_threshold, phase_range
-from seirc.report.wording import equal, name
+from seirc.report.wording import counted, equal, name
 from seirc.report.writing import Writing
 
+_LONGEST_R0 = 80  # nodes
 _KEY = say(
     "Statements are marked {} where algebra establishes them for all admissible values, {} where they were"
     " worked out at the given values only, and {} where neither was possible.",
@@ -32,12 +34,16 @@ def opening(w: Writing) -> Section:
     infection = w.threshold.infection
     colours = () if isinstance(infection, LeftOut) else (infection.infected, infection.new_infections)
     blocks = [
-        *r0_result(w),
+        *r0_result(w, _LONGEST_R0),
         *periodic_threshold(w),
         *phase_range(w),
         *invasion(w),
         *_long_run(w),
-        *course(w),
+        *(
+            [Statement(Mark.UNDECIDED, say("The model was not simulated: {}", w.reason(w.run)))]
+            if isinstance(w.run, LeftOut)
+            else course(w)
+        ),
         *(attack_rate(w) if w.has_infection and not w.varies else []),
         *what_matters(w),
         *([Paragraph((tally(w), " The review gives each verdict."))] if w.model.claims else []),
@@ -70,7 +76,7 @@ def _long_run(w: Writing) -> list[Block]:
     existing = [_described(w, state.values, local) for state, local in pairs if state.values]
     blocks: list[Block] = []
     if existing:
-        count = "one equilibrium" if len(existing) == 1 else f"{len(existing)} equilibria"
+        count = counted(len(existing), "equilibrium", "equilibria")
         lead = f"The model has {count}" if found.complete else f"A search, which may miss some, found {count}"
         blocks.append(
             Statement(Mark.COMPUTED, say("{} with infection: {}.", lead, listed(existing, MOST_STATES)))
@@ -89,9 +95,9 @@ def _long_run(w: Writing) -> list[Block]:
 
 
 def _described(w: Writing, values: Mapping[str, float], local: LocalStability) -> Text:
-    totals = {
-        family: sum(v for cell, v in values.items() if family_of(cell) == family)
-        for family in w.infectious[:3]
-    }
-    levels = listed(equal(Marked(name(family), "endemic"), None, total) for family, total in totals.items())
-    return say("{} ({})", levels, local.verdict or "stability not decided")
+    totals = {each: sum(v for cell, v in values.items() if family_of(cell) == each) for each in w.infectious}
+    levels = [
+        equal(Marked(name(family), "endemic"), None, total) for family, total in totals.items() if total
+    ]
+    verdict = {None: "one", "unstable": "an unstable one"}.get(local.verdict, f"a {local.verdict} one")
+    return say("{} with {}", verdict, joined(levels[:3])) if levels else (verdict,)

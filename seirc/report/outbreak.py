@@ -1,17 +1,23 @@
 """The section on a closed population: the final size and the herd-immunity threshold."""
 
 from seirc.analysis.evidence import LeftOut
-from seirc.document.inline import Mark, listed, say
+from seirc.document.inline import Mark, Text, listed, say
 from seirc.document.nodes import Block, Paragraph, Section, Statement
 from seirc.document.symbols import Marked, chain
-from seirc.report.wording import equal, name, percent
+from seirc.report.wording import as_clause, equal, name, percent
 from seirc.report.writing import Writing
 
 _MOST_RELATIONS = 4
 
 
 def outbreak(w: Writing) -> Section:
-    return Section("Final size and herd immunity", (*_final_size(w), *herd_immunity(w)))
+    size, herd = _final_size(w), herd_immunity(w)
+    title = "Final size" + " and herd immunity" * bool(herd) if size else "Herd immunity"
+    return Section(title, (*size, *herd))
+
+
+def _assumption(w: Writing, assumes: str) -> Text:
+    return say("This assumes that {}", w.words(as_clause(assumes)))
 
 
 def attack_rate(w: Writing) -> list[Block]:
@@ -37,7 +43,7 @@ def _final_size(w: Writing) -> list[Block]:
             equal(Marked(name(cell), "final"), None, value, scale) for cell, value in size.remaining.items()
         )
         blocks.append(Statement(Mark.COMPUTED, say("From the given initial state, {}.", listed(ends, 20))))
-    return [*blocks, *attack_rate(w), Paragraph(w.words(size.assumes))]
+    return [*blocks, *attack_rate(w), Paragraph(_assumption(w, size.assumes))]
 
 
 def herd_immunity(w: Writing) -> list[Block]:
@@ -45,12 +51,18 @@ def herd_immunity(w: Writing) -> list[Block]:
     if isinstance(herd, LeftOut):
         return []
     formula, value = w.optional(herd.share.formula), herd.share.value
-    text = say("The herd-immunity threshold is {}", formula or percent(value or 0))
-    if formula and value is not None:
-        text += (
-            say(", which is {} at the given values", percent(value))
-            if value
-            else (", or 0 at the given values",)
-        )
-    mark = w.algebra if formula else Mark.COMPUTED
-    return [Statement(mark, (*text, ". ", *w.words(herd.assumes)))] if formula or value is not None else []
+    if value == 0:
+        return [
+            Statement(
+                Mark.COMPUTED,
+                w.words("As R0 is at most 1, no further immunity is needed to stop an invasion."),
+            )
+        ]
+    if formula:
+        text = w.words("Where R0 > 1, the herd-immunity threshold is") + (" ", formula)
+        text += say(", or {} at the given values", percent(value)) if value else ()
+    elif value:
+        text = say("The herd-immunity threshold is {}", percent(value))
+    else:
+        return []
+    return [Statement(w.algebra if formula else Mark.COMPUTED, (*text, ". ", *_assumption(w, herd.assumes)))]

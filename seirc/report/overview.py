@@ -2,15 +2,17 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 
 from seirc.document.inline import Code, Text, listed, say
 from seirc.document.nodes import Block, Document, Equations, Paragraph
 from seirc.document.symbols import Chain, Marked, chain
 from seirc.model import expressions as ex
 from seirc.model.ir import Model
+from seirc.model.values import run_expressions
 from seirc.report.balances import balances, variables_of
 from seirc.report.flow_diagram import flow_diagram
-from seirc.report.wording import MOST_ROWS, counted
+from seirc.report.wording import MOST_ROWS, counted, size
 
 _LONGEST_EQUATION = 1500  # nodes
 _MOST_NAMED_CELLS = 500
@@ -37,10 +39,6 @@ def _range(variable: ex.Variable, members: tuple[int, ...]) -> Text:
     return say("{} = {}", variable, listed(map(index.label, members), 40))
 
 
-def _readable(row: Chain) -> bool:
-    return sum(1 for _ in ex.walk(row.terms[1])) <= _LONGEST_EQUATION
-
-
 def equations(model: Model) -> list[Block]:
     """The differential equations, grouped by the range of their indices, and the lets that they use."""
     groups: defaultdict[tuple[Text, ...], list[Chain]] = defaultdict(list)
@@ -48,27 +46,19 @@ def equations(model: Model) -> list[Block]:
         for balance in balances(compartment, model):
             ranges = tuple(_range(*each) for each in balance.ranges)
             groups[ranges].append(chain(Marked(balance.cell, "derivative"), "=", balance.change))
-    lets = [
-        chain(
-            ex.Ref(
-                each.name,
-                "let",
-                each.variables if _names_variables(each.value) else variables_of(each, model),
-            ),
-            "=",
-            each.value,
-        )
-        for each in model.lets
-        if each.value and not isinstance(each.value, ex.Table)
-    ]
+    used = lets_read(model, run_expressions(model))
+    claimed = lets_read(model, claimed_expressions(model))
+    lets = definitions(model, used)
+    outputs = definitions(model, {each.name for each in model.lets} - used - claimed)
     blocks: list[Block] = []
-    missing = max(0, len(model.compartments) - MOST_ROWS) + max(0, len(lets) - MOST_ROWS)
+    missing = max(0, len(model.compartments) - MOST_ROWS)
     leads = [
         say("For {}:", listed(ranges)) if ranges else say("Also:" if k else "The flows give the equations")
         for k, ranges in enumerate(groups)
     ]
-    for lead, rows in zip([*leads, say("where")], [*groups.values(), lets[:MOST_ROWS]], strict=True):
-        shown = tuple(filter(_readable, rows))
+    leads += [("where",), ("The model also defines",)]
+    for lead, rows in zip(leads, [*groups.values(), lets, outputs], strict=True):
+        shown = tuple(row for row in rows[: 2 * MOST_ROWS] if size(*row.terms) <= _LONGEST_EQUATION)
         missing += len(rows) - len(shown)
         blocks += [Paragraph(lead), Equations(shown)] if shown else []
     if missing:
@@ -76,5 +66,27 @@ def equations(model: Model) -> list[Block]:
     return blocks
 
 
-def _names_variables(value: ex.Expr) -> bool:
-    return any(isinstance(part, ex.Variable) for part in ex.walk(value))
+def lets_read(model: Model, expressions: Iterable[ex.Expr]) -> set[str]:
+    """Directly or through other lets."""
+    found: set[str] = set()
+    pending = list(expressions)
+    while pending:
+        for ref in ex.references(pending.pop()):
+            if ref.kind == "let" and ref.name not in found and (value := model.declarations[ref.name].value):
+                found.add(ref.name)
+                pending.append(value)
+    return found
+
+
+def claimed_expressions(model: Model) -> list[ex.Expr]:
+    sides = (side for claim in model.claims for side in vars(claim.statement).values())
+    return [side for side in sides if isinstance(side, ex.Expr)]
+
+
+def definitions(model: Model, names: set[str]) -> list[Chain]:
+    """Of the lets with these names. One that is a table is shown among the values instead."""
+    return [
+        chain(ex.Ref(each.name, "let", variables_of(each, model)), "=", each.value)
+        for each in model.lets
+        if each.name in names and each.value and not isinstance(each.value, ex.Table)
+    ]

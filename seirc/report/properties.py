@@ -70,7 +70,8 @@ def _non_negativity(w: Writing) -> list[Block]:
 def _population(w: Writing, population: Population) -> list[Block]:
     total, bound = w.formula(population.total), population.bound
     if len(population.compartments) == 1:
-        total_is = say("The compartment {}", name(population.compartments[0]))
+        total = name(population.compartments[0])
+        total_is = say("The compartment {}", total)
         if not population.conserved and bound is None:
             return []
     elif len(population.compartments) <= _LONGEST_SUM:
@@ -82,19 +83,25 @@ def _population(w: Writing, population: Population) -> list[Block]:
         return [Statement(Mark.PROVED, say("{} is conserved by the flows{}.", total_is, start))]
     blocks: list[Block] = []
     if population.derivative is not None:
+        named = w.formula(population.total)
+        change = ex.substitute(w.formula(population.derivative), {named: total}.get)
         blocks.append(Statement(Mark.PROVED, say("{} obeys", total_is)))
-        blocks += w.displayed([chain(Marked(total, "derivative"), "=", w.formula(population.derivative))])
-        total_is = (total,)
+        blocks += w.displayed([chain(Marked(total, "derivative"), "=", change)])
+    elif len(population.compartments) > 1:
+        blocks.append(Paragraph(say("{} has a rate of change that is too long to print.", total_is)))
     if bound is None or not _amount(w, population):
-        return [*blocks, Statement(Mark.UNDECIDED, say("{} was not proved to be bounded.", total_is))]
+        return [*blocks, Statement(Mark.UNDECIDED, say("{} was not proved to be bounded.", total))]
+    assumed = "As long as no compartment is negative, " * bool(w.threshold.non_negativity.conditions)
+    assumed = assumed or "Between events, " * bool(w.model.events)
     verb = (
         "tends to {}, and never exceeds the larger of that"
         if population.tends_to_bound
         else "never exceeds the larger of {}"
     )
-    text = say("{} " + verb + " and its initial value", total_is, _amount(w, population))
-    region = say(". The non-negative states with {} at most this bound form an invariant region.", total)
-    return [*blocks, Statement(Mark.PROVED, text + provided(w, population.requires) + region)]
+    text = say(assumed + "{} " + verb + " and its initial value", total, _amount(w, population))
+    region = say(" The non-negative states at which it is at most this bound form an invariant region.")
+    bounded = (*text, *provided(w, population.requires), ".", *(() if assumed else region))
+    return [*blocks, Statement(Mark.PROVED, bounded)]
 
 
 def _amount(w: Writing, population: Population) -> Text:

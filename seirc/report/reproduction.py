@@ -1,27 +1,35 @@
 """The section that derives R0 by the next-generation method."""
 
+import math
+
 from seirc.analysis.evidence import LeftOut
-from seirc.analysis.threshold_results import DiseaseFree, Infection, Matrices, Reproduction
-from seirc.document.axes import MOST_CELLS
-from seirc.document.figures import HeatMap
-from seirc.document.inline import Mark, listed, say
-from seirc.document.nodes import Block, Figure, Matrix, Paragraph, Section, Statement
-from seirc.document.symbols import R0, Symbol, chain, rounded
-from seirc.model import expressions as ex
+from seirc.analysis.threshold_results import DiseaseFree, Infection, Reproduction
+from seirc.document.inline import Mark, say
+from seirc.document.nodes import Block, Paragraph, Section, Statement
+from seirc.document.symbols import R0
+from seirc.report.next_generation import derivation
 from seirc.report.properties import provided
 from seirc.report.states import Entry, state_blocks
-from seirc.report.wording import at_time, codes, compartments, equal, grouped, name, optional, percent, table
+from seirc.report.wording import (
+    at_time,
+    codes,
+    compartments,
+    equal,
+    grouped,
+    optional,
+    percent,
+    size,
+    table,
+)
 from seirc.report.writing import MARKS, Writing
 
-_F, _V, _K = (Symbol(letter, letter, "bold") for letter in "FVK")
-_NEW, _TRANSFER = Symbol("F", "new", "script"), Symbol("V", "transfer", "script")
-_SMALL = 8  # rows of a matrix that is printed as numbers
+_SHARE = "A group's share is of the new infections in each generation, early in an epidemic."
 _HOW_MADE = {
     "routes": "R0 is the sum of these routes of transmission.",
-    "strains": "Each of these spreads independently of the others while rare, and R0 is the largest of their numbers.",
+    "strains": "While rare, each of these spreads on its own, and R0 is the largest of their numbers.",
     "cycle": "Infection passes round a cycle, and R0 is the geometric mean of its legs.",
-    "two groups": "R0 is the larger eigenvalue of a matrix for two groups. A share is of the new infections in early growth, generation by generation.",
-    "matrix": "R0 is the spectral radius of the next-generation matrix. A share is of the new infections in early growth, generation by generation.",
+    "two groups": f"R0 is the larger eigenvalue of a matrix for two groups. {_SHARE}",
+    "matrix": _SHARE,
 }
 
 
@@ -33,7 +41,7 @@ def reproduction(w: Writing) -> Section:
     if dfe:
         blocks.append(Section("The disease-free state", tuple(disease_free(w, dfe))))
     if infection and matrices:
-        blocks.append(Section("The next-generation matrix", tuple(_matrices(w, infection, matrices))))
+        blocks.append(Section("The next-generation matrix", tuple(derivation(w, infection, matrices))))
     result = [*r0_blocks(w), *_conditions(w)]
     blocks += [Section("The result", tuple(result))] if blocks else result
     return Section("The basic reproduction number", tuple(blocks))
@@ -46,8 +54,15 @@ def notes(w: Writing, *topics: str) -> list[Block]:
 def choices(w: Writing, infection: Infection) -> list[Block]:
     infected = compartments(infection.infected, w.model)
     new = codes(grouped(infection.new_infections, (flow.name for flow in w.flat.flows)))
-    text = say("Infected compartments: {}. Flows that count as new infections: {}.", infected, new)
-    return [Paragraph(text), *notes(w, "infected", "new")]
+    inferred = {
+        note.topic: (" (inferred from the flows). ", *w.words(note.change)) for note in w.threshold.notes
+    }
+    return [
+        Paragraph(
+            say("Infected compartments: {}", infected) + inferred.get("infected", (", as the model says.",))
+        ),
+        Paragraph(say("New infections: {}", new or "none") + inferred.get("new", (".",))),
+    ]
 
 
 def disease_free(w: Writing, dfe: DiseaseFree) -> list[Block]:
@@ -63,76 +78,16 @@ def disease_free(w: Writing, dfe: DiseaseFree) -> list[Block]:
         ),
         *state_blocks(w, entries, "dfe"),
     ]
-    if dfe.growing:
-        text = "No rate depends on {}, which keeps rising and has no part in the state."
-        blocks.append(Paragraph(say(text, compartments(dfe.growing, w.model))))
     return [*blocks, *notes(w, "dfe")]
 
 
-def _matrices(w: Writing, infection: Infection, matrices: Matrices) -> list[Block]:
-    method = say(
-        "Following van den Driessche and Watmough (2002), write the rate of change of each infected compartment as"
-        " {}, its new infections less its other net losses.",
-        ex.Add((_NEW, ex.Neg(_TRANSFER))),
-    )
-    blocks: list[Block] = [Paragraph(method)]
-    few = len(infection.infected) <= _SMALL
-    if few and matrices.new_terms is not None and matrices.transfer_terms is not None:
-        terms = zip(infection.infected, matrices.new_terms, matrices.transfer_terms, strict=True)
-        rows = [(name(cell), w.formula(new), w.formula(lost)) for cell, new, lost in terms]
-        blocks += table({"Compartment": "l", "New infections": "l", "Other net losses": "l"}, rows)
-    jacobians = say("{} and {} are the Jacobians of these two at the disease-free state", _F, _V)
-    if few and matrices.F is not None and matrices.V is not None:
-        order = say(", with rows and columns in the order {}:", listed(map(name, infection.infected)))
-        blocks += [
-            Statement(w.algebra, jacobians + order),
-            *w.matrix(_F, matrices.F),
-            *w.matrix(_V, matrices.V),
-        ]
-    else:
-        blocks.append(
-            Paragraph(
-                jacobians + say("; they have {} rows and are not printed.", str(len(infection.infected)))
-            )
-        )
-    meaning = say(
-        "The next-generation matrix is {}. Only the compartments that new infections enter ({}) bear on its spectral"
-        " radius, so let {} be its part for those. Each entry is the number of new cases in the row's compartment"
-        " that one case which began in the column's causes.",
-        ex.Mul((_F, ex.Pow(_V, ex.number(-1)))),
-        compartments(matrices.at_infection, w.model),
-        _K,
-    )
-    return [*blocks, Paragraph(meaning), *_next_generation(w, matrices)]
-
-
-def _next_generation(w: Writing, matrices: Matrices) -> list[Block]:
-    size, values = len(matrices.at_infection), matrices.K_values
-    blocks: list[Block] = []
-    if matrices.K is not None and size <= 3:
-        if size == 1:
-            return w.displayed([chain(_K, "=", w.formula(matrices.K[0, 0]))])
-        blocks += w.matrix(_K, matrices.K)
-    if values is not None and size <= _SMALL:
-        scale = float(abs(values).max())
-        rows = tuple(tuple(rounded(value, scale=scale) for value in row) for row in values)
-        blocks += [Statement(Mark.COMPUTED, ("At the given values,",)), Matrix(_K, rows)]
-    if values is not None and size > 2:
-        heat = HeatMap(
-            "new cases in", "caused by one case in", tuple(map(name, matrices.at_infection)), values
-        )
-        averaged = " Neighbouring cells are averaged." * (size > MOST_CELLS)
-        blocks.append(Figure(heat, say("The next-generation matrix {} at the given values.{}", _K, averaged)))
-    return blocks
-
-
-def r0_result(w: Writing) -> list[Block]:
-    """R0 in one statement, or why there is none."""
+def r0_result(w: Writing, longest: float = math.inf) -> list[Block]:
+    """R0 in one statement, or why there is none. A formula past `longest` nodes gives way to the value."""
     r0 = w.threshold.r0
     if isinstance(r0, LeftOut):
         return [Statement(Mark.UNDECIDED, say("No {} is given: {}", R0, w.reason(r0)))]
     frozen = say(" with the rates of {}", at_time(w.model, w.threshold.time)) if w.varies else ()
-    if r0.formula is not None:
+    if r0.formula is not None and (r0.value is None or size(w.formula(r0.formula)) <= longest):
         lead = Statement(w.algebra, say("The basic reproduction number{} is", frozen))
         return [lead, *w.displayed([equal(R0, w.formula(r0.formula), r0.value)])]
     if r0.value is not None:
@@ -164,10 +119,11 @@ def _parts(w: Writing, r0: Reproduction) -> list[Block]:
         for part in r0.parts
     ]
     heading = {"routes": "Route", "strains": "Strain", "cycle": "Leg"}.get(r0.structure, "Group")
+    value = "Cases caused by one case" if heading == "Group" else "Value"
     mark = w.algebra if r0.formula is not None else Mark.COMPUTED
     return [
         Statement(mark, w.words(_HOW_MADE[r0.structure])),
-        *table({heading: "l", "Formula": "l", "Value": "r", "Share": "r"}, rows),
+        *table({heading: "l", "Formula": "l", value: "r", "Share": "r"}, rows),
     ]
 
 
@@ -176,7 +132,7 @@ def _conditions(w: Writing) -> list[Block]:
     rows = [
         (
             each.name,
-            w.words(each.statement, each.detail),
+            w.words(each.statement + f" (but {each.detail})" * bool(each.detail)),
             {True: "holds", False: "fails", None: ""}[each.holds],
             MARKS[each.evidence],
         )

@@ -4,14 +4,15 @@ import math
 from collections import Counter
 
 from seirc.document.inline import Strong, Text, listed, say
-from seirc.document.nodes import Block, Equations, Paragraph, Section, Statement
+from seirc.document.nodes import Block, Equations, Paragraph, Section
 from seirc.document.symbols import Chain, Symbol, chain, rounded
 from seirc.model import expressions as ex
 from seirc.model.ir import Approximation, Claim, Identity
 from seirc.model.printing import number_text
 from seirc.report.description import assignments
-from seirc.report.wording import counted, given, name
-from seirc.report.writing import MARKS, Writing
+from seirc.report.overview import claimed_expressions, definitions, lets_read
+from seirc.report.wording import given, name
+from seirc.report.writing import State, Writing
 from seirc.review.verdict import Counterexample, Verdict
 
 _STABILITY = {
@@ -19,7 +20,7 @@ _STABILITY = {
     "unstable": "unstable",
     "globally_stable": "globally asymptotically stable",
 }
-_OUTCOMES = {"holds": "Holds.", "refuted": "Refuted.", "undecided": "Undecided."}
+_K = Symbol("k", "k")
 
 
 def tally(w: Writing) -> str:
@@ -33,18 +34,20 @@ def tally(w: Writing) -> str:
         )
         if counts[outcome]
     ]
-    return f"Of {counted(counts.total(), 'claim')}, {''.join(map(str, listed(parts)))}."
+    return f"Of {counts.total()} claim{'s' * (counts.total() > 1)}, {''.join(map(str, listed(parts)))}."
 
 
 def review(w: Writing) -> Section:
     if not w.model.claims:
         return Section("Review", ())
     method = (
-        " Each is given as transcribed, so a slip may be the transcription's, and is judged against the equations"
-        " above. An identity holds only if exact algebra proves it for all admissible values; a number holds if it"
+        "Each claim is given as transcribed, so a slip may be the transcription's, and is judged against the model's"
+        " equations. An identity holds only if exact algebra proves it for all admissible values; a number holds if it"
         " is within one unit of its last digit."
     )
-    blocks: list[Block] = [Paragraph((tally(w) + method,))]
+    refuted = [str(k) for k, each in enumerate(w.findings.verdicts, 1) if each.outcome == "refuted"]
+    which = say(" Refuted: claim{} {}.", "s" * (len(refuted) > 1), listed(refuted, 40)) if refuted else ()
+    blocks: list[Block] = [Paragraph((tally(w), *which)), Paragraph((method,))]
     if any(_has_charpoly(claim) for claim in w.model.claims):
         blocks.append(
             Paragraph(
@@ -59,25 +62,30 @@ def review(w: Writing) -> Section:
     return Section("Review of the claims", (*blocks, *verdicts(w)))
 
 
-_K = Symbol("k", "k")
-
-
 def _has_charpoly(claim: Claim) -> bool:
     left = getattr(claim.statement, "left", None)
     return isinstance(left, ex.Quantity) and left.function == "charpoly"
 
 
+def _outcome(verdict: Verdict) -> Strong:
+    return Strong(verdict.outcome.capitalize(), alarming=verdict.outcome == "refuted")
+
+
 def verdicts(w: Writing) -> list[Block]:
-    blocks: list[Block] = []
+    lets = definitions(w.model, lets_read(w.model, claimed_expressions(w.model)))
+    blocks: list[Block] = [Paragraph(("The claims use",)), Equations(tuple(lets))] if lets else []
     for position, (claim, verdict) in enumerate(zip(w.model.claims, w.findings.verdicts, strict=True), 1):
-        heading = Strong(f"Claim {position}" + (f" ({claim.label})." if claim.label else "."))
-        where = say("With {}: ", assignments(claim.where)) if claim.where else ()
+        lead = (
+            say("With {}, as transcribed:", assignments(claim.where)) if claim.where else ("As transcribed:",)
+        )
         statement = _statement(claim)
-        if isinstance(statement, Chain):
-            blocks += [Paragraph((heading, " ", *where)), Equations((statement,))]
-        else:
-            blocks.append(Paragraph((heading, " ", *where, *statement)))
-        blocks += judgement(w, claim, verdict)
+        stated = (
+            [Paragraph(lead), Equations((statement,))]
+            if isinstance(statement, Chain)
+            else [Paragraph((*lead, " ", *statement))]
+        )
+        title = f"Claim {position} ({claim.label})" if claim.label else f"Claim {position}"
+        blocks.append(Section(title, (*stated, *judgement(w, claim, verdict))))
     return blocks
 
 
@@ -93,24 +101,30 @@ def _statement(claim: Claim) -> Chain | Text:
             return say("{}.", chain(left, "~=", written))
     state = "disease-free" if statement.point == "dfe" else "endemic"
     condition = say(" if {}", statement.condition) if statement.condition else ()
-    return say(
-        "{} {} state is {}{}.", "the" if claim.where else "The", state, _STABILITY[statement.kind], condition
-    )
+    return say("the {} state is {}{}.", state, _STABILITY[statement.kind], condition)
 
 
 def judgement(w: Writing, claim: Claim, verdict: Verdict) -> list[Block]:
-    text: Text = (Strong(_OUTCOMES[verdict.outcome]), " ", *w.words(verdict.reason))
+    standing = ". " if verdict.outcome == "undecided" else f" ({verdict.evidence.value}). "
+    text: Text = (_outcome(verdict), standing, *w.words(verdict.reason))
     left = getattr(claim.statement, "left", None)
+    kinds = {
+        word
+        for part in (ex.walk(left) if left else ())
+        if isinstance(part, ex.Quantity)
+        for word in (part.function, part.subject)
+    }
+    at: State | None = "endemic" if "endemic" in kinds and "derivative" not in kinds else None
     if left and verdict.value is not None:
         text += say(" The model gives {}.", rounded(verdict.value, verdict.digits))
     if verdict.counterexample:
         text += _counterexample(verdict.counterexample)
     if verdict.missing is not None:
-        text += say(" The right-hand side lacks {}.", w.formula(verdict.missing))
+        text += say(" The right-hand side lacks {}.", w.formula(verdict.missing, at))
     if left and verdict.formula is not None:
-        corrected = w.displayed([chain(left, "=", w.formula(verdict.formula))])
-        return [Statement(MARKS[verdict.evidence], (*text, " The right result is")), *corrected]
-    return [Statement(MARKS[verdict.evidence], text)]
+        corrected = w.displayed([chain(left, "=", w.formula(verdict.formula, at))])
+        return [Paragraph((*text, " The right result is")), *corrected]
+    return [Paragraph(text)]
 
 
 def _counterexample(example: Counterexample) -> Text:

@@ -25,11 +25,11 @@ def ranked(w: Writing) -> dict[str, float | None]:
 
 def what_matters(w: Writing) -> list[Block]:
     values = {cell: value for cell, value in ranked(w).items() if value}
-    if not values:
+    if not values or not w.threshold.has_values:
         return []
 
     def effect(cell: str) -> Text:
-        return say("{} ({})", name(cell), f"{values[cell]:+.2g}".replace("-", "−"))
+        return say("{} ({})", name(cell), f"{values[cell]:+.3g}".replace("-", "−"))
 
     cells = list(values)
     leading = [
@@ -45,6 +45,8 @@ def what_matters(w: Writing) -> list[Block]:
 
 def sensitivity_table(w: Writing) -> list[Block]:
     """Numbers only."""
+    if not w.threshold.has_values:
+        return []
     order, known, critical = ranked(w), starting_values(w.model), w.threshold.critical
     rows = [
         (
@@ -88,22 +90,28 @@ def sensitivity(w: Writing) -> Section:
     slope = ex.Div(ex.Mul((partial, R0)), ex.Mul((partial, p)))
     blocks: list[Block] = []
     if numbers := sensitivity_table(w):
-        text = "The last column moves one parameter alone until {}; it is blank where no such value was found in its range."
+        lead = "The last column moves one parameter alone until {}; it is blank where no such value was found in its range."
+        lead += " An indexed name stands for all its cells, scaled together." * bool(w.model.indices)
         blocks += [
             Statement(
-                Mark.COMPUTED, say("These are the elasticities at the given values. " + text, _AT_THRESHOLD)
+                Mark.COMPUTED, say("These are the elasticities at the given values. " + lead, _AT_THRESHOLD)
             ),
             *numbers,
         ]
-    values = [(cell, value) for cell, value in ranked(w).items() if value is not None][:_MOST_BARS]
-    if len(values) > 1:
+    order = ranked(w)
+    if idle := [cell for cell in w.threshold.sensitivity if cell not in order and "[" not in cell]:
+        general = all(w.threshold.sensitivity[cell].formula == 0 for cell in idle)
+        text = say("The elasticity to {} is zero.", listed(map(name, idle)))
+        blocks += [Statement(w.algebra if general else Mark.COMPUTED, text)] if general or numbers else []
+    values = [(cell, value) for cell, value in order.items() if value is not None][:_MOST_BARS]
+    if numbers and len(values) > 1:
         bars = Bars(
             say("elasticity of {}", R0), tuple(name(cell) for cell, _ in values), tuple(v for _, v in values)
         )
         blocks.append(Figure(bars, say("A bar to the right is a parameter that raises {}.", R0)))
     if formulas := formula_table(w):
-        text = "In general they are as follows. A value at which {} counts only where it lies in the parameter's range."
-        blocks += [Statement(w.algebra, say(text, _AT_THRESHOLD)), *formulas]
+        lead = "In general they are as follows. A value at which {} counts only where it lies in the parameter's range."
+        blocks += [Statement(w.algebra, say(lead, _AT_THRESHOLD)), *formulas]
     meaning = say(
         "The elasticity of {} to a parameter {} is {}: the relative change in {} for a small relative change in {}.",
         *(R0, p, ex.Mul((ex.Div(p, R0), slope)), R0, p),

@@ -1,18 +1,18 @@
-"""The section on stability: Jacobians, characteristic polynomials, Routh-Hurwitz and Lyapunov functions."""
+"""The section on stability: what is proved of each state, its eigenvalues, and the Lyapunov function."""
+
+from dataclasses import replace
 
 from seirc.analysis.stability.local import LocalStability
-from seirc.analysis.stability.results import PROOF_SCOPE, Factor, Linearisation, Lyapunov, Polynomial, Theorem
+from seirc.analysis.stability.results import PROOF_SCOPE, Lyapunov, Theorem
 from seirc.document.inline import Mark, Text, listed, say
 from seirc.document.nodes import Block, Bullets, Paragraph, Section, Statement
-from seirc.document.symbols import Applied, Marked, Symbol, chain, rounded
-from seirc.model import expressions as ex
+from seirc.document.symbols import Marked, Symbol, chain, rounded
+from seirc.report.characteristic import derivation, is_printable
 from seirc.report.equilibria import MOST_STATES, steady_states, title_of
-from seirc.report.wording import compartments, equal, name, optional, polynomial, table
+from seirc.report.wording import as_clause, name, table
 from seirc.report.writing import MARKS, State, Writing
 
-_ZERO = ex.number(0)
 _J = Symbol("J", "J", "bold")
-_LARGEST_JACOBIAN = 10
 _MOST_EIGENVALUES = 8
 VERDICTS = {
     "stable": "locally asymptotically stable",
@@ -47,23 +47,25 @@ def _jacobian(w: Writing) -> list[Block]:
         " Conserved totals are held fixed. {}",
         PROOF_SCOPE,
     )
-    if system.is_large or len(system.state) > _LARGEST_JACOBIAN or w.model.indices or system.assumed:
+    if system.is_large or not is_printable(w, len(system.state)) or system.assumed:
         return [Paragraph(lead)]
     order = listed(name(each.name) for each in system.state)
     return [Paragraph(lead + say(" In the order {}, the Jacobian is", order)), *w.matrix(_J, system.jacobian)]
 
 
 def theorem(w: Writing, found: Theorem) -> Statement:
-    return Statement(MARKS[found.evidence], w.words(found.statement, found.reason))
+    mark = MARKS[found.evidence]
+    statement = (
+        f"It is open whether {as_clause(found.statement)}" if mark is Mark.UNDECIDED else found.statement
+    )
+    return Statement(mark, w.words(statement, found.reason))
 
 
 def _local(w: Writing, local: LocalStability, at: State, numbers: bool = True) -> list[Block]:
-    blocks: list[Block] = []
-    if linearisation := w.found("the Jacobian at an equilibrium", local.linearisation):
-        blocks += _linearisation(w, linearisation, at)
-    if characteristic := w.found("the characteristic polynomial", local.polynomial):
-        blocks += _polynomial(w, characteristic, at)
-    blocks += [theorem(w, each) for each in local.theorems]
+    blocks = derivation(w, local, at)
+    for position, each in enumerate(local.theorems):
+        repeated = any(earlier.reason.startswith(each.reason) for earlier in local.theorems[:position])
+        blocks.append(theorem(w, replace(each, reason="") if repeated else each))
     if numbers and (spectrum := w.found("the eigenvalues", local.spectrum)):
         values = [value for value in spectrum.eigenvalues if value.imag >= 0]
         which = (
@@ -84,61 +86,6 @@ def _local(w: Writing, local: LocalStability, at: State, numbers: bool = True) -
 def _eigenvalue(value: complex) -> Text:
     real = rounded(value.real)
     return say("{} ± {}i", real, rounded(value.imag)) if value.imag else (real,)
-
-
-def _linearisation(w: Writing, found: Linearisation, at: State) -> list[Block]:
-    if not 0 < len(found.compartments) <= _LARGEST_JACOBIAN:
-        return []
-    lead: Text = ()
-    if found.counters:
-        lead += say("No rate depends on {}, so it is set aside. ", compartments(found.counters, w.model))
-    if found.eliminated:
-        lead += say("A conserved total fixes {}. ", compartments(found.eliminated, w.model))
-    lead += say("For {}, the Jacobian at this state is", listed(map(name, found.compartments)))
-    marked = Symbol("J", "J", "bold", above="∘" if at == "dfe" else "∗")
-    return [Paragraph(lead), *w.matrix(marked, found.matrix, at), *w.numbers(found.numbers)]
-
-
-def _factor(w: Writing, factor: Factor, variable: ex.Expr, at: State) -> ex.Expr:
-    shown = factor.coefficients if len(factor.names) == 1 else factor.names
-    written = polynomial([ex.number(1), *(w.formula(each, at) for each in shown)], variable)
-    return written if factor.multiplicity == 1 else ex.Pow(written, ex.number(factor.multiplicity))
-
-
-def _polynomial(w: Writing, found: Polynomial, at: State) -> list[Block]:
-    if not found.factors:
-        return []
-    variable = w.formula(found.variable)
-    product = ex.multiply([_factor(w, factor, variable, at) for factor in found.factors])
-    blocks: list[Block] = [
-        Statement(w.algebra, ("Its characteristic polynomial is",)),
-        *w.displayed([chain(Applied(w.unused("P", "χ", "Φ"), (variable,)), "=", product)]),
-    ]
-    named = [factor for factor in found.factors if len(factor.names) > 1]
-    rows = [
-        equal(w.formula(symbol), w.formula(coefficient, at), factor.values[k] if factor.values else None)
-        for factor in named
-        for k, (symbol, coefficient) in enumerate(zip(factor.names, factor.coefficients, strict=True))
-    ]
-    blocks += [Paragraph(("where",)), *w.displayed(rows)] if rows else []
-    blocks += w.numbers(found.numbers)
-    conditions = [
-        (
-            chain(
-                w.formula(factor.coefficients[0] if len(factor.names) == 1 else each.formula, at), ">", _ZERO
-            ),
-            optional(each.value),
-            Mark.PROVED if each.proved else Mark.UNDECIDED,
-        )
-        for factor in found.factors
-        for each in factor.conditions
-    ]
-    lead = "By the Routh–Hurwitz criterion, its roots all have negative real parts exactly when these conditions hold."
-    general = f"When {found.premise}" if found.premise else "For all values"
-    if not conditions or any(not factor.conditions for factor in found.factors):
-        lead = lead.replace("its roots", "its roots other than 0")
-    columns = {"Condition": "l", "Left side at the given values": "r", general: "l"}
-    return [*blocks, Paragraph((lead,)), *table(columns, conditions)] if conditions else blocks
 
 
 def _global(w: Writing) -> list[Block]:

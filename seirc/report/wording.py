@@ -1,19 +1,26 @@
 """Small pieces of text that several sections need."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from seirc.document.inline import Code, Inline, Text, as_text, joined, listed, prose, say
 from seirc.document.nodes import Block, Paragraph, Table
-from seirc.document.symbols import R0, Chain, chain, rounded
-from seirc.model.expressions import Add, Expr, Number, Pow, Ref, add, multiply, number
-from seirc.model.ir import Model, family_of
+from seirc.document.symbols import R0, Chain, Symbol, chain, rounded
+from seirc.model.expressions import Add, Expr, Neg, Number, Pow, Ref, add, multiply, number, walk
+from seirc.model.ir import Declaration, Model, family_of
 from seirc.model.printing import number_text
 
 MOST_ROWS = 60
-_CELL = re.compile(r"\w+(\[[^]]*\])?")
-_R0_IN_TEXT = re.compile(r"\bR0\b(?: ([<>]=?|=) 1\b(?![.,]\d))?")
+F, V, K = (Symbol(letter, letter, "bold") for letter in "FVK")
+_KEYWORDS = ("infected", "new", "dfe", "claim", "Rt")
+_CELL = r"\w+(?:\[[^]]*\])?"
+_MATHS_IN_TEXT = re.compile(
+    r"(?P<r0>R0\b(?: (?P<relation>[<>]=?|=) 1\b(?![.,]\d))?)"
+    r"|(?P<matrix>F - V\b|F(?= is non-negative)|V(?= is a non-singular))"
+    rf"|(?:^|(?<=\. ))A(?= [a-z]) |{_CELL}"
+)
+_NUMBER_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 Cell = Inline | Text | None
 
 
@@ -32,12 +39,22 @@ def compartments(cells: Iterable[str], model: Model) -> Text:
     return listed(map(name, grouped(cells, (cell for each in model.compartments for cell in each.cells))))
 
 
+def size(*formulas: Expr) -> int:
+    """In nodes."""
+    return sum(1 for formula in formulas for _ in walk(formula))
+
+
+def as_clause(text: str) -> str:
+    """A sentence that goes on from other words."""
+    return text[:1].lower() + text[1:] if re.match("[A-Z][a-z]|A [a-z]", text) else text
+
+
 def codes(names: Iterable[str]) -> Text:
     return listed(map(Code, names))
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count} {noun if count == 1 else plural or noun + 's'}"
+    return f"{_NUMBER_WORDS[count] if count < 10 else count} {noun if count == 1 else plural or noun + 's'}"
 
 
 def percent(share: float) -> str:
@@ -48,7 +65,7 @@ def given(value: Fraction | float) -> Expr:
     """A value of the user's, in full where that is short."""
     if isinstance(value, Fraction) and "/" not in (text := number_text(value)) and len(text) < 12:
         return Number(value, text)
-    return rounded(value, 6)
+    return rounded(value, 5)
 
 
 def optional(value: float | None, scale: float = 0.0) -> Expr | None:
@@ -93,18 +110,34 @@ def table(columns: dict[str, str], rows: Sequence[Sequence[Cell]], model: Model 
 
 
 def sentence(text: str, model: Model | None = None) -> Text:
-    """The analysis's own words, with R0 and the model's names in backticks as mathematics."""
+    """The analysis's own words, with R0, its matrices and the model's names as mathematics."""
+    declared = model.declarations if model else {}
     parts: list[Inline] = []
     for part in prose(text):
         if isinstance(part, Code):
-            declared = model and family_of(part.text) in model.declarations and _CELL.fullmatch(part.text)
-            parts.append(name(part.text) if declared else part)
+            is_name = family_of(part.text) in declared and re.fullmatch(_CELL, part.text)
+            parts.append(name(part.text) if is_name and part.text not in _KEYWORDS else part)
             continue
-        pieces = _R0_IN_TEXT.split(str(part))
-        for before, relation in zip(pieces[:-1:2], pieces[1::2], strict=True):
-            parts += [before, chain(R0, relation, number(1)) if relation else R0]
-        parts.append(pieces[-1])
+        words, done = str(part), 0
+        for found in _MATHS_IN_TEXT.finditer(words):
+            if formula := _formula_of(found, declared):
+                parts += [words[done : found.start()], formula]
+                done = found.end()
+        parts.append(words[done:])
     return tuple(part for part in parts if part)
+
+
+def _formula_of(found: re.Match[str], declared: Mapping[str, Declaration]) -> Expr | None:
+    if found["r0"]:
+        return chain(R0, found["relation"], number(1)) if found["relation"] else R0
+    if found["matrix"]:
+        return {"F": F, "V": V, "F - V": Add((F, Neg(V)))}[found["matrix"]]
+    family = family_of(found[0])
+    # A name that might be an English word stays as it is.
+    is_word = (
+        family.isalpha() and family.isascii() and (family.islower() or len(family) > 1) and family == found[0]
+    )
+    return name(found[0]) if family in declared and not is_word else None
 
 
 def sentences(texts: Iterable[str], model: Model) -> Text:

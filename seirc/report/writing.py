@@ -1,7 +1,7 @@
 """What the sections of one report share: the findings, the notation, and a list of what was left out."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal, TypeVar
@@ -19,8 +19,9 @@ from seirc.model import expressions as ex
 from seirc.model.flatten import flatten
 from seirc.model.ir import Model, family_of
 from seirc.model.order import reach
+from seirc.report.balances import named_variables
 from seirc.report.runs import Run, failure, run
-from seirc.report.wording import sentence, sentences
+from seirc.report.wording import sentence, sentences, size
 from seirc.study.phases import Phase, phases
 
 T = TypeVar("T")
@@ -29,7 +30,6 @@ State = Literal["dfe", "endemic"]
 MARKS = {Evidence.PROVED: Mark.PROVED, Evidence.COMPUTED: Mark.COMPUTED, Evidence.UNDECIDED: Mark.UNDECIDED}
 _LONG = 55  # nodes in a formula that is worth abbreviating
 _MOST_ABBREVIATIONS = 12
-_LARGEST_MATRIX = 12
 
 
 class Writing:
@@ -39,7 +39,7 @@ class Writing:
         self.flat = flatten(self.model)
         self.threshold = findings.threshold
         self.omissions: dict[LeftOut, list[str]] = {}
-        self.explained: list[object] = []  # derivations that need not be given twice
+        self._explained: list[object] = []
         self._abbreviations: dict[ex.Expr, Symbol] = {}
 
     def found(self, what: str, result: T | LeftOut) -> T | None:
@@ -67,6 +67,7 @@ class Writing:
     def unused(self, *letters: str) -> str:
         """The first of the letters with which no name of the model begins."""
         taken = {name.partition("_")[0].rstrip("0123456789₀₁₂₃₄₅₆₇₈₉") for name in self.model.declarations}
+        taken |= {variable.name for variable in named_variables(self.model)}
         return next((letter for letter in letters if letter not in taken), letters[0] + "′")
 
     @property
@@ -132,9 +133,8 @@ class Writing:
         return None if expression is None else self.formula(expression, at)
 
     def matrix(self, name: Symbol, entries: sympy.Matrix, at: State | None = None) -> list[Block]:
-        if entries.rows > _LARGEST_MATRIX:
-            self.found("larger matrices", LeftOut(f"they have more than {_LARGEST_MATRIX} rows"))
-            return []
+        if entries.shape == (1, 1):
+            return self.displayed([chain(name, "=", self.formula(entries[0, 0], at))])
         return [
             Matrix(name, tuple(tuple(self.formula(each, at) for each in row) for row in entries.tolist()))
         ]
@@ -142,19 +142,25 @@ class Writing:
     def numbers(self, numbers: Mapping[sympy.Symbol, sympy.Expr]) -> list[Block]:
         """The meaning of the reproduction numbers other than R0 that a formula uses."""
         rows = [chain(self.formula(symbol), "=", self.formula(value)) for symbol, value in numbers.items()]
-        rows = [row for row in rows if row.terms[0] != R0]
-        return [Paragraph(say("where")), *self.displayed(rows)] if rows else []
+        rows = [row for row in rows if row.terms[0] != R0 and self.is_news(row)]
+        return [Paragraph(("where",)), *self.displayed(rows)] if rows else []
+
+    def is_news(self, derivation: object) -> bool:
+        """True the first time that it is asked, so that nothing is explained twice."""
+        known = derivation in self._explained
+        self._explained.append(derivation)
+        return not known
 
     def displayed(self, equations: Iterable[Chain]) -> list[Block]:
         """Equations, with short names for the sums that recur in long ones."""
         rows = [row for row in equations if row.relations]
-        long = [row for row in rows if _size(row.terms) > _LONG]
+        long = [row for row in rows if size(*row.terms) > _LONG]
         counts = Counter(
             part
             for row in long
             for term in row.terms
             for part in ex.walk(term)
-            if isinstance(part, ex.Add) and 2 < _size([part]) < 20 and _is_simple_sum(part)
+            if isinstance(part, ex.Add) and 2 < size(part) < 20 and _is_simple_sum(part)
         )
         chosen = [part for part, count in counts.most_common(_MOST_ABBREVIATIONS) if count > 1]
         if not chosen:
@@ -182,10 +188,6 @@ def _driving(node: ex.Expr, model: Model) -> set[str]:
         else:
             pending += [part.numerator] if isinstance(part, ex.Div) else ex.children(part)
     return found
-
-
-def _size(terms: Sequence[ex.Expr]) -> int:
-    return sum(1 for term in terms for _ in ex.walk(term))
 
 
 def _is_simple_sum(node: ex.Add) -> bool:

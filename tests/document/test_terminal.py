@@ -17,7 +17,7 @@ def test_layout():
         "Title",
         "",
         "Part",
-        "  Use `--set` for {odd} `text`. [proved]",
+        "  [proved] Use `--set` for {odd} `text`.",
         "    endemic(S) = a - (b + c/R0) ~= 0.1235",
         "    name  value",
         "    beta      2",

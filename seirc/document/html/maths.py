@@ -101,7 +101,8 @@ def _part(part: Inline, notation: Notation) -> str:
         case Code():
             return f"<code>{escape(part.text)}</code>"
         case Strong():
-            return f"<strong>{escape(part.text)}</strong>"
+            opening = '<strong class="alarming">' if part.alarming else "<strong>"
+            return f"{opening}{escape(part.text)}</strong>"
         case Mark():
             return f'<span class="mark {part.name.lower()}">{part.value}</span>'
     return _pieces(Typesetter(notation, _PHONE, display=False).row(part), False)

@@ -55,7 +55,7 @@ def _plot(plot: Plot, notation: Notation, across: int) -> str:
     for tick in y.ticks:
         _, level = at(x.low, tick)
         parts += [_line("grid", 0, level, across, level), _figure(-6, level, y.format(tick), "end")]
-    parts += [_line("axis", 0, 0, 0, _HEIGHT), *_x_axis(x, across, _HEIGHT)]
+    parts += [_line("axis", 0, 0, 0, _HEIGHT), *_x_axis(x, across, _HEIGHT + 5)]
     parts += [_line("event", *at(time, y.low), *at(time, y.high)) for time in rules(plot, x)]
     for curve in plot.curves:
         for stroke in strokes(curve, x, y):
@@ -65,7 +65,7 @@ def _plot(plot: Plot, notation: Notation, across: int) -> str:
             cx, cy = at(x.scaled(px), y.scaled(py))
             parts.append(f'<circle cx="{cx:.1f}" cy="{cy:.1f}" r="3.5" fill="#{PALETTE[curve.hue]}"/>')
     titles = text(y.titled(plot.y_label), notation), text(x.titled(plot.x_label), notation)
-    return _panel(titles[0], (-50, -10, across + 68, _HEIGHT + 34), parts, titles[1])
+    return _panel(titles[0], (-50, -10, across + 68, _HEIGHT + 39), parts, titles[1])
 
 
 def panels(drawing: Panels, notation: Notation) -> str:

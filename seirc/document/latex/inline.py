@@ -36,7 +36,7 @@ class Writer:
             case Code():
                 return code(part.text, longest)
             case Strong():
-                return f"\\textbf{{{escape(part.text, longest / 1.15)}}}"
+                return f"\\{'alarming' if part.alarming else 'textbf'}{{{escape(part.text, longest / 1.15)}}}"
             case Mark():
                 return MARKS[part]
         lines = break_lines(self.row(part, room), min(room, _LONGEST_FORMULA), mark_products=False)

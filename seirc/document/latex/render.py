@@ -9,7 +9,7 @@ from seirc.document.latex import plots
 from seirc.document.latex.diagram import flow_diagram
 from seirc.document.latex.inline import MARKS, PAGE, Writer
 from seirc.document.latex.maths import equations, maths
-from seirc.document.latex.tables import table
+from seirc.document.latex.tables import KEPT_TOGETHER, table
 from seirc.document.latex.text import escape
 from seirc.document.maths.matrices import fit_matrix
 from seirc.document.maths.names import Notation
@@ -46,11 +46,27 @@ def _wrapped(line: str) -> str:
     return textwrap.fill(line, _SOURCE_WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
+def _kept_together(blocks: tuple[nodes.Block, ...]) -> int:
+    """The lines that must be left on the page, so that a heading or a lead stays with what follows it."""
+    match blocks[:2]:
+        case (nodes.Section(_, (nodes.Figure(), *_) | (nodes.Statement(), nodes.Figure(), *_)), *_):
+            return 20
+        case (nodes.Section(_, inner), *_):
+            return 3 + max(3, _kept_together(inner))
+        case (nodes.Paragraph() | nodes.Statement(), nodes.Table(_, rows)):
+            return 5 + (len(rows) + len(rows) // 6 if len(rows) <= KEPT_TOGETHER else 3)
+        case (nodes.Table(_, rows), *_):
+            return 3 + min(len(rows), 3)
+    return 0
+
+
 def _blocks(blocks: tuple[nodes.Block, ...], writer: Writer, depth: int) -> Iterator[str]:
-    for block in blocks:
+    for position, block in enumerate(blocks):
+        if not (depth and position == 0) and (lines_needed := _kept_together(blocks[position:])):
+            yield f"\\need{{{lines_needed}\\baselineskip}}"
         match block:
             case nodes.Section(title, inner):
-                yield f"\\need{{5\\baselineskip}}\\{_HEADINGS[depth]}{{{escape(title)}}}"
+                yield f"\\{_HEADINGS[depth]}{{{escape(title)}}}"
                 yield from _blocks(inner, writer, depth + 1)
             case nodes.Paragraph(text):
                 yield writer.text(text)
@@ -67,7 +83,7 @@ def _blocks(blocks: tuple[nodes.Block, ...], writer: Writer, depth: int) -> Iter
                 yield table(block, writer)
             case nodes.Bullets(items):
                 lines = "\n".join(f"\\item {writer.text(item, PAGE - 3)}" for item in items)
-                yield f"\\begin{{itemize}}\\setlength{{\\itemsep}}{{0pt}}\n{lines}\n\\end{{itemize}}"
+                yield f"\\begin{{points}}\n{lines}\n\\end{{points}}"
             case nodes.Figure(drawing, caption):
                 explained = f"\\explained{{{writer.text(caption, PAGE - 2)}}}"
                 yield f"\\begin{{drawing}}\n{_drawing(drawing, writer)}\n{explained}\n\\end{{drawing}}"

@@ -7,7 +7,7 @@ from seirc.document.nodes import Table
 _ROOM = 45.0  # the width of the text in the ems of a table's smaller type
 _BETWEEN = 1.2
 _MOST_LINES = 30  # in one cell, since a row cannot run over a page
-_KEPT_TOGETHER = 8  # rows
+KEPT_TOGETHER = 12  # rows
 
 
 def _column_widths(wanted: list[float]) -> list[float]:
@@ -44,7 +44,7 @@ def table(block: Table, writer: Writer) -> str:
         )
         return f"{' & '.join(written)} {end}"
 
-    short = len(block.rows) <= _KEPT_TOGETHER and all(sum(map(writer.width, row)) < 150 for row in block.rows)
+    short = len(block.rows) <= KEPT_TOGETHER and all(sum(map(writer.width, row)) < 150 for row in block.rows)
     return "\n".join(
         [
             f"\\begin{{datatable}}{{{''.join(kinds)}}}",

@@ -19,7 +19,7 @@ MATH = {
     **_table(r"ε\varepsilon ϵ\epsilon ς\varsigma ϖ\varpi ϱ\varrho ϰ\varkappa µ\mu οo ℓ\ell ∂\partial"),
     **_table(r"−- ×\times ·\cdot ±\pm ÷\div ∘\circ ∗\ast ≤\le ≥\ge ≠\ne ≈\approx ∈\in ∼\sim ≡\equiv << >>"),
     **_table(r"→\to ←\leftarrow ↔\leftrightarrow ⇒\Rightarrow ∞\infty ∑\Sigma √\surd ⌊\lfloor ⌋\rfloor"),
-    **_table(r"•\bullet †\dagger ‡\ddagger §\mathsection ¶\mathparagraph °^\circ ′' || «\ll »\gg"),
+    **_table(r"•\bullet †\dagger ‡\ddagger §\mathsection ¶\mathparagraph °^\circ ′' || ∅\emptyset «\ll »\gg"),
 }
 _TEXT = {
     # The text fonts lack these or have other signs in their places; the typewriter font has all of ASCII.

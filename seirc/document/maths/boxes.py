@@ -34,7 +34,7 @@ def _character_width(character: str) -> float:
         return 0.86
     if "α" <= character <= "ω" or character in "ϕϵϑµ":
         return 0.64
-    if "Α" <= character <= "Ω" or "А" <= character <= "я" or character in "→←ßæœøłÆŒØŁЁё∗∘":
+    if "Α" <= character <= "Ω" or "А" <= character <= "я" or character in "→←ßæœøłÆŒØŁЁё∗∘∅∂":
         return 1.0
     base = unicodedata.normalize("NFKD", character).rstrip(_USUAL_ACCENTS)
     return _character_width(base) if len(base) == 1 and base != character else _ESCAPE_WIDTH

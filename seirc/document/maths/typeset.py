@@ -13,7 +13,7 @@ from seirc.model import expressions as e
 _RELATIONS = {"==": "=", "~=": "≈", "<=": "≤", ">=": "≥", "!=": "≠", "->": "→", "<-": "←"}
 _FENCES = {"abs": "||", "floor": "⌊⌋"}
 _FUNCTIONS = {"log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
-_LONGEST_NUMBER = 24
+_LONGEST_NUMBER = 40
 MINUS, PLUS, SIGN = Operator("−", "binary"), Operator("+", "binary"), Operator("−", "sign")
 _GAP, _DOT = Operator("", "times"), Operator("·", "times")
 
@@ -99,7 +99,8 @@ class Typesetter:
             case e.Mul(factors):
                 return self._product(factors)
             case e.Div(numerator, denominator):
-                return self._quotient(self._piece(numerator), self._piece(denominator))
+                inner = replace(self, display=False)  # fractions within fractions are hard to read
+                return self._quotient(inner._piece(numerator), inner._piece(denominator))
             case e.Pow(base, exponent):
                 above = self._small(exponent)
                 if b.width(above) > self.room / 2:

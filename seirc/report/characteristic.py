@@ -1,0 +1,101 @@
+"""The Jacobian at a state, its characteristic polynomial and the Routh-Hurwitz conditions."""
+
+from seirc.analysis.evidence import LeftOut
+from seirc.analysis.stability.local import LocalStability
+from seirc.analysis.stability.results import Factor, Linearisation, Polynomial
+from seirc.document.inline import Mark, Text, listed, say
+from seirc.document.nodes import Block, Paragraph, Statement
+from seirc.document.symbols import Applied, Symbol, chain
+from seirc.model import expressions as ex
+from seirc.report.wording import compartments, equal, name, optional, polynomial, size, table
+from seirc.report.writing import State, Writing
+
+_LARGEST_JACOBIAN, _LARGEST_INDEXED = 10, 6
+_LONGEST_COEFFICIENTS, _LONGEST_CONDITION = 500, 110  # nodes
+
+
+def is_printable(w: Writing, rows: int) -> bool:
+    """A matrix over many cells of indexed compartments would only bury the structure."""
+    return rows <= (_LARGEST_INDEXED if w.model.indices else _LARGEST_JACOBIAN)
+
+
+def derivation(w: Writing, local: LocalStability, at: State) -> list[Block]:
+    """States that share their formulas share one derivation, and differ only in the numbers."""
+    found = w.found("the Jacobian at an equilibrium", local.linearisation)
+    if found and not is_printable(w, len(found.compartments)):
+        w.found("the Jacobians and characteristic polynomials", LeftOut("they are too large to read"))
+        return []
+    is_first = not found or w.is_news((at, found))
+    characteristic = w.found("the characteristic polynomial", local.polynomial)
+    blocks: list[Block] = []
+    if not is_first:
+        blocks.append(
+            Paragraph(("The Jacobian and its polynomial have the same form as at the state before.",))
+        )
+    elif found and found.compartments:
+        blocks += _linearisation(w, found, at)
+    if characteristic and characteristic.factors:
+        if (
+            size(*(w.formula(each) for f in characteristic.factors for each in f.coefficients))
+            > _LONGEST_COEFFICIENTS
+        ):
+            w.found("the characteristic polynomial", LeftOut("its coefficients are too long to read"))
+            return blocks
+        blocks += _polynomial(w, characteristic, at) if is_first else []
+        blocks += _hurwitz(w, characteristic, at)
+    return blocks
+
+
+def _linearisation(w: Writing, found: Linearisation, at: State) -> list[Block]:
+    lead: Text = ()
+    if found.counters:
+        lead += say("No rate depends on {}, which can be set aside. ", compartments(found.counters, w.model))
+    if found.eliminated:
+        lead += say("Conserved totals fix {}. ", compartments(found.eliminated, w.model))
+    lead += say("For {}, the Jacobian at this state is", listed(map(name, found.compartments)))
+    marked = Symbol("J", "J", "bold", above="∘" if at == "dfe" else "∗")
+    return [Paragraph(lead), *w.matrix(marked, found.matrix, at), *w.numbers(found.numbers)]
+
+
+def _factor(w: Writing, factor: Factor, variable: ex.Expr, at: State) -> ex.Expr:
+    shown = (w.formula(each, at) for each in factor.names or factor.coefficients)
+    written = polynomial([ex.number(1), *shown], variable)
+    return written if factor.multiplicity == 1 else ex.Pow(written, ex.number(factor.multiplicity))
+
+
+def _polynomial(w: Writing, found: Polynomial, at: State) -> list[Block]:
+    variable = w.formula(found.variable)
+    product = ex.multiply([_factor(w, factor, variable, at) for factor in found.factors])
+    rows = [
+        equal(
+            w.formula(symbol),
+            w.formula(factor.coefficients[k], at),
+            factor.values[k] if factor.values else None,
+        )
+        for factor in found.factors
+        for k, symbol in enumerate(factor.names)
+    ]
+    return [
+        Statement(w.algebra, ("Its characteristic polynomial is",)),
+        *w.displayed([chain(Applied(w.unused("P", "χ", "Φ"), (variable,)), "=", product)]),
+        *([Paragraph(("where",)), *w.displayed(rows)] if rows else []),
+        *w.numbers(found.numbers),
+    ]
+
+
+def _hurwitz(w: Writing, found: Polynomial, at: State) -> list[Block]:
+    rows = []
+    for factor in found.factors:
+        for each in factor.conditions:
+            left = w.formula(each.formula if factor.names else factor.coefficients[0], at)
+            shown = (
+                chain(left, ">", ex.number(0))
+                if size(left) <= _LONGEST_CONDITION
+                else "a longer Hurwitz determinant is positive"
+            )
+            rows.append((shown, optional(each.value), Mark.PROVED if each.proved else Mark.UNDECIDED))
+    roots = "roots" if all(factor.conditions for factor in found.factors) else "roots other than 0"
+    lead = f"By the Routh–Hurwitz criterion, its {roots} all have negative real parts exactly when these conditions hold."
+    general = f"Whenever {found.premise}" if found.premise else "For all values"
+    columns = {"Condition": "l", "Left side at the given values": "r", general: "l"}
+    return [Paragraph((lead,)), *table(columns, rows)] if rows else []
