@@ -30,10 +30,10 @@ class ClosedForms:
         if len(problem.regimes) > 1:
             raise NotRational
         extra = [number.generator for number in numbers]
-        self.symbolic = Symbolic(problem, extra, abbreviate=False)
-        self._solved, self._complete = self.symbolic.solve()
+        self.symbolic = Symbolic(problem, extra)
+        self._solved, self._complete = ([], False) if self.symbolic.is_long else self.symbolic.solve()
         if not self._complete:
-            shorter = Symbolic(problem, extra, abbreviate=True)
+            shorter = self.symbolic.abbreviated()
             solved, complete = shorter.solve()
             if (complete, len(solved)) > (False, len(self._solved)):
                 self.symbolic, self._solved, self._complete = shorter, solved, complete
@@ -53,21 +53,22 @@ class ClosedForms:
     def _family(self, solved: Solved) -> Family | None:
         writer, problem = self.writer, self.symbolic.problem
         entries = {x: writer.factored(each) for x, each in zip(problem.state, solved.state, strict=True)}
-        reduction, conditions, renamed = None, None, {}
+        reduction, conditions, where, renamed = None, None, None, {}
         if solved.polynomial is None or solved.unknown is None:
             conditions = self.signs.conditions(
                 each for x, each in entries.items() if each.number and x not in problem.signed
             )
             if conditions is None:
                 return None
+            where = self.signs.example(entries.values())
         else:
             reduction = self._reduction(solved.polynomial, solved.unknown)
             renamed = {writer.ring.generators[solved.unknown]: reduction.unknown}
         short, spelled = {}, {}
         for symbol, entry in entries.items():
-            form = writer.write(entry if reduction or not entry.number else writer.shortest(entry))
+            form = writer.write(entry if reduction or not entry.number else writer.shortest(entry), where)
             short[symbol.name] = budget.within(form.xreplace(renamed), budget.FORMULA, "the closed form")
-            spelled[symbol.name] = writer.spell_out(form, entry).xreplace(renamed)
+            spelled[symbol.name] = writer.spell_out(form, entry, where).xreplace(renamed)
         used = sympy.Tuple(
             *short.values(), *(conditions or ()), *(reduction.coefficients if reduction else ())
         )
@@ -80,6 +81,6 @@ class ClosedForms:
         *lower, lead = coefficients(polynomial, unknown)
         sign = writer.ring.constant(1 if lead(*self.symbolic.typical) > 0 else -1).top
         last, *others = (writer.factored(Ratio(each, sign)) for each in (*lower, lead))
-        shown = tuple(map(writer.write, (*others[::-1], writer.shortest(last))))
+        shown = tuple(map(writer.write, (*others[::-1], writer.with_threshold(last))))
         budget.within(sympy.Tuple(*shown), budget.FORMULA, "the polynomial")
         return Reduction(*unknown_of(self.symbolic.lifted, unknown), shown)

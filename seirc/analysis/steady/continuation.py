@@ -119,9 +119,9 @@ class Curve:
             if node is None:
                 length /= 2
                 continue
-            if len(nodes) > 3 and _is_near(start.place, np.array([last.place, node.place])):
-                if node.tangent @ start.tangent > 0:
-                    return [*nodes, start], True
+            is_back = len(nodes) > 3 and node.tangent @ start.tangent > 0
+            if is_back and _is_near(start.place, np.array([last.place, node.place])):
+                return [*nodes, start], True
             nodes.append(node)
             highest, length = np.maximum(highest, node.place), 2 * length
         self.is_whole = False

@@ -49,7 +49,15 @@ class Critical:
 
     @property
     def state(self) -> np.ndarray:
-        return self.generation.state[self.dynamics.kept]
+        return np.where(self.dynamics.infected, TRACE, self.generation.state[self.dynamics.kept])
+
+    def jacobian(self, factor: float) -> np.ndarray:
+        """At the disease-free state, without what rounding or the trace of infection leaves of a zero."""
+        slopes = self.dynamics.linearised(self.state, factor)[1]
+        jacobian, sizes = (
+            np.nan_to_num(each(slopes)) for each in (self.dynamics.combine, self.dynamics.term_sizes)
+        )
+        return np.where(np.abs(jacobian) > np.maximum(1e-13 * sizes, TRACE**0.4), jacobian, 0)
 
     def r0(self, factor: float) -> float:
         if self._is_proportional:
@@ -66,11 +74,10 @@ class Critical:
     def coefficients(self) -> tuple[float, float] | LeftOut:
         """a and b."""
         dynamics, ill = self.dynamics, self.dynamics.infected
-        state = np.where(ill, TRACE, self.state)
-        jacobian = dynamics.jacobian(state, self.factor)
-        laws, pivots = dynamics.laws
-        response = np.vstack([jacobian[~ill], laws])
-        if not np.isfinite(jacobian).all() or not _has_full_rank(response[:, ~ill]):
+        state = self.state
+        jacobian = self.jacobian(self.factor)
+        response = np.vstack([jacobian[~ill], dynamics.laws[0]])
+        if not _has_full_rank(response[:, ~ill]):
             return LeftOut("the disease-free states form a family, so no single endemic branch leaves it")
         block = jacobian[np.ix_(ill, ill)]
         sizes = np.abs(self.generation.V).max()

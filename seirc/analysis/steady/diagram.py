@@ -9,8 +9,7 @@ import numpy as np
 
 from seirc import progress
 from seirc.analysis.equilibrium_results import Branch, Diagram, DiagramPoint, SpecialPoint
-from seirc.analysis.reproduction.generation import TRACE
-from seirc.analysis.stability.spectrum import Spectrum
+from seirc.analysis.stability.spectrum import Spectrum, classify
 from seirc.analysis.steady.continuation import Curve, Node
 from seirc.analysis.steady.critical import Critical
 from seirc.analysis.steady.exact import Solutions
@@ -55,8 +54,7 @@ class Drawing:
 
     def _disease_free(self) -> Branch:
         critical, ill = self._critical, self._dynamics.infected
-        state = np.where(ill, TRACE, critical.state)
-        below = self._dynamics.spectrum(state, critical.factor / 2).verdict
+        below = classify(critical.jacobian(critical.factor / 2), self._dynamics.laws[0]).verdict
         ends = [(critical.r0(0), below), (1.0, "marginal"), (critical.r0(self._factors[1]), "unstable")]
         points = tuple(DiagramPoint(r0, 0.0, stability) for r0, stability in ends)
         return Branch(points, self._names(ill))

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from seirc.analysis.budget import OverBudget
-from seirc.analysis.steady.ring import Polynomial, Ratio, Ring, cleared, coefficients, times
+from seirc.analysis.steady.ring import Polynomial, Ratio, Ring, cleared, coefficients, factorise, times
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class Elimination:
         words = 1 + polynomial.leading_coefficient().height_bits() // 256
         self._spend(len(polynomial) * words)
         found = []
-        for part, _ in polynomial.factor()[1]:
+        for part, _ in factorise(polynomial)[1]:
             powers = part.degrees()[: len(self._ranks)]
             degrees = {index: int(power) for index, power in enumerate(powers) if power}
             if degrees and len(part) > 1 and not self._ring.sign(part):

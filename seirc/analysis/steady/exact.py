@@ -13,7 +13,7 @@ from seirc.analysis.steady.elimination import Elimination, Piece
 from seirc.analysis.steady.equations import Equations, Law, conservation_laws
 from seirc.analysis.steady.lifting import Lifted, lift
 from seirc.analysis.steady.problem import Problem
-from seirc.analysis.steady.ring import Ring, exact, rational
+from seirc.analysis.steady.ring import Ring, exact, is_arithmetic, rational
 from seirc.analysis.steady.roots import isolated_points, point_of_continuum, univariate
 
 Values = Mapping[sympy.Symbol, sympy.Rational]
@@ -103,10 +103,18 @@ def _named(problem: Problem, state: Sequence[fmpq], values: Values) -> Values:
 
 def _regimes(problem: Problem, values: Values, factors: Mapping[str, sympy.Rational]) -> list[Equations]:
     def number(leaf: sympy.Expr) -> fmpq:
-        value = leaf.xreplace(values)
-        if value.free_symbols:
+        if leaf in values:
+            return exact(values[leaf])
+        if not leaf.free_symbols <= values.keys():
             raise MissingValues
-        if not value.is_Rational and not value.is_finite or not value.is_real:
+        # With exact arguments, SymPy would work out powers such as (1/3)^(1e9/7).
+        is_transcendental = leaf.has(sympy.exp, sympy.log) or any(
+            not is_arithmetic(p) for p in leaf.atoms(sympy.Pow)
+        )
+        value = leaf.xreplace(
+            {x: values[x].evalf(30) if is_transcendental else values[x] for x in leaf.free_symbols}
+        )
+        if not value.is_real:
             raise ArithmeticError
         return exact(value if value.is_Rational else float(value))
 

@@ -56,6 +56,13 @@ class Signs:
                 return sign
         return 0
 
+    def example(self, entries: Iterable[Product]) -> Sequence[fmpq] | None:
+        """A sample at which they are all positive."""
+        columns = [self._sampled(self.doubtful(each)) for each in entries if each.number]
+        return next(
+            (point for point, *signs in zip(self._samples, *columns, strict=True) if min(signs) > 0), None
+        )
+
     def conditions(self, entries: Iterable[Product]) -> tuple[Inequality, ...] | None:
         """Inequalities that hold exactly when all entries are positive; None where they never are."""
         products = _independent(map(self.doubtful, entries))

@@ -6,6 +6,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 
 import sympy
 from flint import fmpq
@@ -18,9 +19,10 @@ from seirc.analysis.steady.lifting import Lifted, lift
 from seirc.analysis.steady.problem import Problem
 from seirc.analysis.steady.ring import Polynomial, Ratio, Ring, exact, leaves
 
-_LONGEST = 400
-_WORK = 20_000
-_SAMPLES = 16
+_LONGEST = 4000
+_WORK = 40_000
+_HOPELESS = 10**8
+_SAMPLES = 24
 
 
 @dataclass(frozen=True)
@@ -33,14 +35,10 @@ class Solved:
 
 
 class Symbolic:
-    """A ring of the unknowns, the parameters, and the `extra` symbols.
+    """A ring of the unknowns, the parameters, and the `extra` symbols."""
 
-    With `abbreviate`, each sum of parameters is a generator of its own. A product of twenty exit rates is
-    then one term instead of a million, at the price of missing some cancellations.
-    """
-
-    def __init__(self, problem: Problem, extra: Sequence[sympy.Expr], abbreviate: bool) -> None:
-        self.problem, self.abbreviate = problem, abbreviate
+    def __init__(self, problem: Problem, extra: Sequence[sympy.Expr]) -> None:
+        self.problem, self.is_abbreviated = problem, False
         self.assumptions = Assumptions(problem.system.ranges)
         self.lifted: Lifted = lift(problem, problem.rates)
         unknowns = self.lifted.unknowns
@@ -53,8 +51,11 @@ class Symbolic:
         self.laws = conservation_laws([self.equations])
         self.faces = self.equations.faces(self.laws, infected=True)
         self.polynomials = self.equations.independent(self.laws)
-        if abbreviate:
-            self._abbreviate()
+
+    @property
+    def is_long(self) -> bool:
+        """Whether multiplying out the exit rates is hopeless."""
+        return prod(len(each.top) or 1 for each in self.equations.rhs) > _HOPELESS
 
     def _use(self, sums: Sequence[sympy.Expr]) -> None:
         count = len(self.lifted.unknowns)
@@ -68,16 +69,14 @@ class Symbolic:
 
     def _point(self, chance: random.Random, low: float, high: float) -> list[fmpq]:
         """A value for each generator. Parameters lie in their ranges, between these powers of ten."""
-        values = {}
-        for symbol, (start, end) in self.problem.system.ranges.items():
-            size = sympy.Rational(*(10 ** chance.uniform(low, high)).as_integer_ratio())
-            start = start if start.is_finite else min(end - 1, sympy.S.Zero)
-            values[symbol] = start + ((end - start) * size / (1 + size) if end.is_finite else size)
-        point = [exact(chance.uniform(1, 2)) for _ in self.ring.generators]
+        point = [fmpq(chance.randint(1001, 1999), 1000) for _ in self.ring.generators]
         for index, each in enumerate(self.constants, len(self.lifted.unknowns)):
-            value = each.xreplace(values)
-            if value.is_real:
-                point[index] = exact(value if value.is_Rational else float(value))
+            size = fmpq(round(10 ** (4 + chance.uniform(low, high))), 10**4)
+            start, end = self.problem.system.ranges.get(each, (sympy.S.Zero, sympy.S.One))
+            least = exact(start if start.is_finite else min(end - 1, sympy.S.Zero))
+            point[index] = least + ((exact(end) - least) * size / (1 + size) if end.is_finite else size)
+            if each.is_Add:
+                point[index] = sum(self.ring.ratio(term).at(point) for term in each.args)
         return point
 
     @cached_property
@@ -85,11 +84,21 @@ class Symbolic:
         chance = random.Random(1)
         return [self._point(chance, -3, 2) for _ in range(_SAMPLES)]
 
+    def abbreviated(self) -> Symbolic:
+        """With each sum of parameters as a generator of its own.
+
+        A product of twenty exit rates is then one term instead of a million, but cancellations are missed.
+        """
+        other = Symbolic(self.problem, self.extra)
+        other._abbreviate()
+        return other
+
     def _abbreviate(self) -> None:
         plain, count = self.ring, len(self.lifted.unknowns)
         grouped = [_by_monomial(plain, each, count) for each in self.polynomials]
-        self.polynomials = []
-        sums = {part: None for terms in grouped for term in terms for part in term if part.is_Add}
+        self.polynomials, self.is_abbreviated = [], True
+        parts = (part for terms in grouped for term in terms for part in term)
+        sums = {part: None for part in parts if part.is_Add and plain.sign(plain.ratio(part).top)}
         self._use(list(sums))
         for terms in grouped:
             products = (sympy.Mul(*term, evaluate=False) for term in terms)
@@ -101,7 +110,7 @@ class Symbolic:
 
     def solve(self) -> tuple[list[Solved], bool]:
         """The families, and whether they are all. Raises `OverBudget` where not one face could be solved."""
-        check = self._refuse_hidden_zero if self.abbreviate else None
+        check = self._refuse_hidden_zero if self.is_abbreviated else None
         solver = Elimination(self.ring, self.equations.ranks, _LONGEST, _WORK, check)
         found: list[Solved] = []
         complete = True
@@ -128,7 +137,7 @@ class Symbolic:
             is_negative = ring.sign(value.top) * ring.sign(value.bottom) < 0 and index not in ring.signed
             if value.top.is_zero() or is_negative:
                 return None
-            if self.abbreviate:
+            if self.is_abbreviated:
                 self._refuse_hidden_zero(value.top * value.bottom)
             values[index] = value
             solved.append(index)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import factorial
+from math import factorial, lcm
 
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -16,6 +16,7 @@ Polynomial = fmpq_mpoly
 
 _PRODUCT_TERMS = 100_000
 _DEGREE = 200
+_MANY_VARIABLES = 8
 
 
 def times(left: Polynomial, right: Polynomial) -> Polynomial:
@@ -41,6 +42,24 @@ def cleared(polynomial: Polynomial, index: int, value: Ratio) -> tuple[Polynomia
         bottom = times(bottom, value.bottom)
         top = times(top, value.top) + times(coefficient, bottom)
     return top, bottom
+
+
+def factorise(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    """Like FLINT's own, which is slow in many variables even where one of them is linear."""
+    degrees = polynomial.degrees()
+    if sum(map(bool, degrees)) < _MANY_VARIABLES or len(polynomial) < 2:
+        return polynomial.factor()
+    common = polynomial.term_content()
+    rest = polynomial / common
+    linear = next((index for index, degree in enumerate(rest.degrees()) if degree == 1), None)
+    if linear is None:
+        return polynomial.factor()
+    content = rest.derivative(linear).gcd(rest.subs({linear: 0}))
+    irreducible = rest / content
+    irreducible /= irreducible.leading_coefficient()
+    irreducible *= lcm(*(int(each.q) for each in irreducible.coeffs()))
+    number, parts = factorise(polynomial / irreducible)
+    return number, [*parts, (irreducible, 1)]
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ _SINGULAR = 1e11
 def search(dynamics: Dynamics, infected: bool, factor: float = 1.0, effort: float = 1.0) -> Solutions:
     """Each set of compartments that can stay positive together is searched on its own."""
     count = len(dynamics.names)
-    starts = max(3, round(effort * min(120, 4000 / (count + 20) ** 1.3 * 1.5)))
+    starts = max(3, round(effort * min(60, 400 / (count + 1))))
     supports = _supports(dynamics, infected)[: max(2, starts // 2)]
     chance = np.random.default_rng(0)
     found, seen = Solutions(), list[np.ndarray]()

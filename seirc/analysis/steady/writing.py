@@ -15,12 +15,12 @@ from flint import fmpq
 from seirc.analysis.budget import OverBudget
 from seirc.analysis.formulas import length, tidy
 from seirc.analysis.steady.problem import Problem
-from seirc.analysis.steady.ring import NotRational, Polynomial, Ratio, Ring, coefficients, rational
+from seirc.analysis.steady.ring import NotRational, Polynomial, Ratio, Ring, coefficients, factorise, rational
 from seirc.analysis.threshold_results import Reproduction
 
 _CANDIDATES = 3
 _REGROUPED_TERMS = 40
-_LONGEST = 400
+_LONGEST = 4000
 _STRAINS = 4
 
 
@@ -97,11 +97,13 @@ class Writer:
                 continue
         self.formulas = {number.symbol: number.formula for number in self.numbers}
         self._places = [ring.generators.index(number.generator) for number in self.numbers]
+        gens = (ring.gens[place] for place in self._places)
+        self._fractions = [(self._place(each - 1), self._place(each)) for each in gens]  # of 1 - 1/R0
 
     def factored(self, ratio: Ratio) -> Product:
         if max(len(ratio.top), len(ratio.bottom)) > _LONGEST:
             raise OverBudget("the formulas grow too long")
-        (above, upper), (below, lower) = ratio.top.factor(), ratio.bottom.factor()
+        (above, upper), (below, lower) = factorise(ratio.top), factorise(ratio.bottom)
         powers = {self._place(part): int(power) for part, power in upper}
         return Product(above / below, powers).times(
             Product(fmpq(1), {self._place(p): int(n) for p, n in lower}), -1
@@ -122,7 +124,9 @@ class Writer:
         return names + 2 * (not self.ring.sign(part)) + 2 * (not held.isdisjoint(self._places))
 
     def cost(self, product: Product) -> float:
-        return sum(self._costs[part] + 1.1 * (abs(power) - 1) for part, power in product.powers.items())
+        powers = product.powers
+        familiar = sum(powers.get(gap, 0) == 1 == -powers.get(number, 0) for gap, number in self._fractions)
+        return sum(self._costs[part] + 1.1 * (abs(n) - 1) for part, n in powers.items()) - 2.6 * familiar
 
     def solutions(self, number: Number, value: Ratio) -> list[tuple[int, Ratio]]:
         """The ways to solve `number = value` for a parameter of transmission, proportional ones first."""
@@ -190,11 +194,16 @@ class Writer:
                 return product
             product = best
 
-    def write(self, product: Product) -> sympy.Expr:
+    def with_threshold(self, product: Product) -> Product:
+        """With a factor `R0 - 1` where it has one."""
+        forms = [product, *(product.times(each) for each in self._identities[: len(self.numbers)])]
+        return min(forms, key=self.cost)
+
+    def write(self, product: Product, where: Sequence[fmpq] | None = None) -> sympy.Expr:
+        """Differences are turned so that they are positive at the point `where`, if there is one."""
+        point = where or self._typical
         parts = sorted(product.powers, key=lambda part: len(self.parts[part]))
-        flipped = {
-            part for part in parts if len(self.parts[part]) > 1 and self.parts[part](*self._typical) < 0
-        }
+        flipped = {part for part in parts if len(self.parts[part]) > 1 and self.parts[part](*point) < 0}
         number = product.number * (-1) ** sum(product.powers[part] % 2 for part in flipped)
         takers = [part for part in parts if product.powers[part] % 2 and not self.ring.sign(self.parts[part])]
         takers = [part for part in takers if len(self.parts[part]) > 1]
@@ -209,12 +218,12 @@ class Writer:
         factors = [base**power for base, power in written.items() if power]
         return sympy.Mul(rational(number), *factors)
 
-    def spell_out(self, short: sympy.Expr, product: Product) -> sympy.Expr:
+    def spell_out(self, short: sympy.Expr, product: Product, where: Sequence[fmpq] | None) -> sympy.Expr:
         """The formula in the parameters alone, from its form with reproduction numbers or from scratch."""
         spelled = short.xreplace(self.formulas)
         if spelled == short or any(len(self.parts[part]) > _REGROUPED_TERMS // 2 for part in product.powers):
             return spelled
-        return min(self.write(product), spelled, key=length)
+        return min(self.write(product, where), spelled, key=length)
 
     def _sum(self, part: int, is_flipped: bool) -> sympy.Expr:
         if (part, is_flipped) not in self._written:
