@@ -112,7 +112,7 @@ def _render(name: str, context: dict[str, Any]) -> str:
 
 
 def _kernel_context(storage: Storage, formulas: Formulas) -> dict[str, Any]:
-    model, functions = storage.model, {"exp"}
+    model, functions = storage.model, set[str]()
     watching, ranging = WatchingPrinter(storage, functions), RangePrinter(storage, functions)
     timed = any(reach(model, each).time for each in driving_expressions(model))
     conditions = [event.condition for event in model.events if event.condition]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from seirc.emit.layout import INDENT
+from seirc.emit.layout import INDENT, collection
 
 NODES = (0.161, 0.327, 0.9, 0.9800255409045097, 1.0)
 STAGES = (
@@ -34,6 +34,13 @@ QUARTIC = (
     -34.87065786149661,
     2.5,
 )
+
+
+def arrays() -> str:
+    """Lines that define the times and weights of the stages, for a loop over them."""
+    weights = [repr(weight) for stage in (*STAGES, WEIGHTS) for weight in stage]
+    times = collection("_STAGE_TIMES = np.array([", map(repr, (0.0, *NODES)), "])", 0)
+    return "\n".join([*times, *collection("_STAGE_WEIGHTS = np.array([", weights, "])", 0, packed=True)])
 
 
 def weighted(weights: Sequence[float], depth: int) -> str:
