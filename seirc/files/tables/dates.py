@@ -26,6 +26,7 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
+_PLAIN_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
 _CLOCK = re.compile(
     r"(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
     r" ?(?:z|utc|gmt)? ?(?:([-+])(\d\d):?(\d\d)?)?$"
@@ -47,6 +48,8 @@ def readings(text: str) -> dict[str, Moment]:
     """What a cell means under each order of day, month and year. A clear date is the same under all."""
     if len(text) > _LONGEST:
         return {}
+    if plain := _PLAIN_ISO.fullmatch(text):  # the commonest form, and quicker this way
+        return _clear(_day(*plain.groups()))
     text = unicodedata.normalize("NFD", " ".join(text.lower().split()))
     text = re.sub("[\u0300-\u036f]", "", text)
     clock = _CLOCK.search(text)

@@ -1,22 +1,27 @@
 """A file to a sheet: text or workbook, which code page, and which sheet."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
 from pathlib import Path
 
 from seirc import limits
 from seirc.diagnostics import SeircError, error
 from seirc.files.tables.delimited import split_rows
-from seirc.files.tables.sheet import Choices, Row, Sheet, listed, name_key, quoted
+from seirc.files.tables.sheet import Choices, Row, Sheet, StoredNumber, clean, listed, name_key, quoted
 from seirc.files.tables.workbook import read_workbook
 from seirc.files.text import Decoded, decode, read_bytes
+
+Columns = Mapping[str, Iterable[object]]
 
 _CODE_PAGES = (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874, 932, 936, 949, 950)
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
-def open_sheet(path: Path, names: Sequence[str], choices: Choices) -> Sheet:
+def open_sheet(source: Path | Columns, names: Sequence[str], choices: Choices) -> Sheet:
     """`names` are the headers or labels that the caller will look for. They pick the code page and sheet."""
-    data, name = read_bytes(path, limits.DATA_BYTES), str(path)
+    if not isinstance(source, Path):
+        return Sheet("data", _rows_of(source), "", choices)
+    data, name = read_bytes(source, limits.DATA_BYTES), str(source)
     if data.startswith(_OLD_EXCEL):
         message = "this is an xls workbook, or one with a password"
         raise error("E501", message, f"{name}:1:1", "save it as xlsx without a password, or as CSV")
@@ -32,6 +37,17 @@ def open_sheet(path: Path, names: Sequence[str], choices: Choices) -> Sheet:
     if not sheet.rows:
         raise error("E504", "the table is empty", f"{name}:1:1")
     return sheet
+
+
+def _rows_of(columns: Columns) -> list[Row]:
+    def text(value: object) -> str:
+        return StoredNumber(repr(float(value))) if isinstance(value, Real) else clean(str(value))
+
+    lists = [[clean(str(name)), *map(text, values)] for name, values in columns.items()]
+    if len(set(map(len, lists))) != 1:
+        lengths = ", ".join(f"{quoted(each[0])} has {len(each) - 1}" for each in lists)
+        raise error("E507", f"the columns need the same number of values: {lengths}", "data:1:1")
+    return [Row(number, list(cells)) for number, cells in enumerate(zip(*lists, strict=True), start=1)]
 
 
 def _decode(data: bytes, name: str, names: Sequence[str], encoding: str | None) -> Decoded:

@@ -33,3 +33,9 @@ def read_series(
     if not all(map(math.isfinite, times)) or any(one >= other for one, other in pairwise(times)):
         raise error("E502", "the times are too large, or too close to tell apart", timeline.place(0))
     return times, values
+
+
+def first_date(path: Path, column: str, time_unit: str) -> float | None:
+    """The day that `read_series` takes for the model's start, or None if the table has no dates."""
+    timeline = read_timeline(path, [column], Choices(), unit=time_unit)
+    return timeline.times[0] if timeline.dated else None

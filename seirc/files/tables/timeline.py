@@ -12,7 +12,7 @@ from seirc.diagnostics import Diagnostic, error
 from seirc.files.tables.dates import Moment, read_dates, readings
 from seirc.files.tables.header import Table, find_table
 from seirc.files.tables.numbers import is_missing, is_number, read_numbers
-from seirc.files.tables.opening import open_sheet
+from seirc.files.tables.opening import Columns, open_sheet
 from seirc.files.tables.sheet import Choices, Row, listed, name_key, positions_of, quoted
 from seirc.files.tables.units import days_in, unit_in_header
 
@@ -32,7 +32,7 @@ class Timeline:
     times: list[float]
     rows: list[Row]
     values: dict[str, list[float | None]]  # by the name asked for; None is a gap
-    dropped_hours: bool
+    daily: bool  # the times are whole days, whatever hours the cells give
     warnings: list[Diagnostic]
 
     @property
@@ -58,7 +58,7 @@ def day_number(moment: datetime) -> float:
 
 
 def read_timeline(
-    path: Path,
+    source: Path | Columns,
     names: Sequence[str],
     choices: Choices,
     *,
@@ -73,18 +73,17 @@ def read_timeline(
     """
     where = where or {}
     headers = [*names, *where, *([time] if time else [])]
-    sheet = open_sheet(path, [*headers, *where.values()], choices)
+    sheet = open_sheet(source, [*headers, *where.values()], choices)
     table = _matching(find_table(sheet, headers), where)
     columns = {name: table.column(name) for name in names}
     time_column = table.column(time) if time else _find_time_column(table, list(columns.values()))
     rows, warnings = _data_rows(table, time_column, list(columns.values()))
     moments = _moments(table, rows, time_column)
-    dropped_hours = False
+    daily = False
     if moments is None:
         times = [float(value or 0) for value in read_numbers(sheet, [(row, time_column) for row in rows])]
     else:
         daily = (days_in(unit) or 1) >= 1 and _are_daily_reports(moments)
-        dropped_hours = daily and any(day_number(moment.local) % 1 for moment in moments)
         times = [
             (day_number(each.local) // 1 if daily else day_number(each.local - each.offset))
             + period_ends * (each.days - 1)
@@ -105,7 +104,7 @@ def read_timeline(
             name: [_merged([column[each] for each in group], choices.repeats) for group in groups]
             for name, column in values.items()
         },
-        dropped_hours,
+        daily,
         warnings,
     )
 

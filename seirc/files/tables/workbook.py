@@ -4,6 +4,7 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import redirect_stdout
 from datetime import date
 from typing import Any
 
@@ -20,7 +21,7 @@ def read_workbook(data: bytes, name: str, only: str | None) -> dict[str, list[Ro
     openpyxl = require("openpyxl", "reading an xlsx file")
     try:
         _check_archive(data, name)
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), redirect_stdout(io.StringIO()):  # openpyxl prints some faults
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             return _read_pages(_chosen_pages(book.worksheets, name, only), name)
