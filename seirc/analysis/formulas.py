@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from math import prod
 from typing import Any
 
 import sympy
@@ -17,7 +16,7 @@ from seirc.model.ir import Model, once_per_model
 
 _GROUPED_TERMS = 40
 _TIDIED_TERMS = 150
-_HOPELESS_TERMS = 1500
+_REGROUPING = 2  # a factored form that is longer than this many times the original is given up
 
 
 @lru_cache(maxsize=4000)
@@ -33,30 +32,12 @@ def tidy(expression: sympy.Expr, keep: tuple[sympy.Expr, ...] = ()) -> sympy.Exp
     parts = expression.func(*(tidy(part, keep) for part in expression.args))
     candidates = [pull_common_factors(parts), parts]
     try:
-        if max(_terms(parts)) > _HOPELESS_TERMS:
-            raise budget.OverBudget
         whole = factored(parts, _TIDIED_TERMS)
     except budget.OverBudget:
         return min(candidates, key=length)
-    if not whole.has(sympy.nan):
+    if not whole.has(sympy.nan) and length(whole) <= _REGROUPING * length(parts):
         candidates.insert(0, _grouped_factors(whole, keep))
     return min(candidates, key=length)
-
-
-@lru_cache(maxsize=20_000)
-def _terms(node: sympy.Expr) -> tuple[int, int]:
-    """How many terms the numerator and the denominator would have, were none to combine."""
-    if node.is_Pow and node.exp.is_Integer:
-        power = min(abs(int(node.exp)), 4)
-        above, below = (each**power for each in _terms(node.base))
-        return (above, below) if node.exp > 0 else (below, above)
-    if not (node.is_Add or node.is_Mul):
-        return 1, 1
-    parts = [_terms(part) for part in node.args]
-    if node.is_Mul:
-        return prod(above for above, _ in parts), prod(below for _, below in parts)
-    common = max(below for _, below in parts)
-    return sum(above * (common // below) for above, below in parts), common
 
 
 def _tidy_inside(node: sympy.Expr, keep: tuple[sympy.Expr, ...]) -> sympy.Expr:
@@ -72,7 +53,7 @@ def _tidy_inside(node: sympy.Expr, keep: tuple[sympy.Expr, ...]) -> sympy.Expr:
 def length(node: sympy.Expr) -> int:
     """How long a formula reads: its names and numbers count most, then its minus signs and brackets."""
     if node.is_Atom:
-        return 4 + bool(node.is_Number and node < 0)
+        return 1 if node is sympy.S.One else 4 + bool(node.is_Number and node < 0)
     if node.is_Pow and node.exp.is_Integer:
         return length(node.base) + 2 * (abs(node.exp.p) > 1)
     if node.is_Mul:
@@ -184,6 +165,8 @@ class _Writer:
             return ex.Pi()
         if node is sympy.E:
             return ex.Call("exp", (ex.number(1),))
+        if node.is_Rational and node.q == 2 and abs(node.p) == 1:
+            return self._product(node)
         if node.is_Rational or node.is_Float:
             value = Fraction(node.p, node.q) if node.is_Rational else Fraction(f"{float(node):.12g}")
             return _number(value)
@@ -225,11 +208,13 @@ class _Writer:
             else:
                 above += [ex.number(abs(coefficient.p))] * (abs(coefficient.p) != 1)
                 below.append(ex.number(coefficient.q))
-        for factor in sorted(sympy.Mul.make_args(rest), key=lambda each: (_rank(each), self._key(each))):
+        factors = sympy.Mul.make_args(rest) if rest != 1 else ()
+        for factor in sorted(factors, key=lambda each: (_rank(each), self._key(each))):
             base, power = factor.args if factor.is_Pow else (factor, sympy.S.One)
-            (below if _is_negative(power) else above).append(
-                self._power(base, -power if _is_negative(power) else power)
-            )
+            if _is_all_negative(factor):
+                base, coefficient = -base, -coefficient
+            is_below = power.as_coeff_Mul()[0] < 0
+            (below if is_below else above).append(self._power(base, -power if is_below else power))
         product = ex.Div(_joined(above), _joined(below)) if below else _joined(above)
         return ex.Neg(product) if coefficient < 0 else product
 
@@ -241,21 +226,31 @@ class _Writer:
     def _key(self, node: sympy.Basic) -> tuple[Any, ...]:
         """Numbers first, then by the compartments that a term holds, then by its other names."""
         if node not in self.keys:
-            names = sorted((self.places.get(each.name, -1), each.name) for each in node.free_symbols)
+            names = sorted(
+                (self.places.get(each.name, len(self.places)), each.name) for each in node.free_symbols
+            )
             first_state = len(self.places) - len(self.model.compartments)
             states = [name for name in names if name[0] >= first_state]
-            self.keys[node] = (states, bool(names), budget.size(node) > 3, names, node.sort_key())
+            has_root = any(each.is_Pow and not each.exp.is_Integer for each in sympy.Mul.make_args(node))
+            self.keys[node] = (states, bool(names), has_root, budget.size(node) > 3, names, node.sort_key())
         return self.keys[node]
 
 
 def _rank(factor: sympy.Expr) -> int:
-    """`beta*(1 - p)*S*I*exp(-k*I)` would read as well, but sums last is what papers do."""
+    """Names, then sums, then functions."""
     base = factor.base if factor.is_Pow else factor
     return 0 if base.is_Atom else 1 if base.is_Add else 2
 
 
 def _is_negative(term: sympy.Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0] < 0)
+    turned = sum(map(_is_all_negative, term.args)) if term.is_Mul else 0
+    return bool(term.as_coeff_Mul()[0] < 0) != bool(turned % 2)
+
+
+def _is_all_negative(factor: sympy.Expr) -> bool:
+    """`-a - b`, above or below the line, gives its sign to the product."""
+    base = factor.base if factor.is_Pow and factor.exp == -1 else factor
+    return bool(base.is_Add and all(term.as_coeff_Mul()[0] < 0 for term in base.args))
 
 
 def _joined(factors: list[ex.Expr]) -> ex.Expr:

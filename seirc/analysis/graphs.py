@@ -8,6 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+_DENSE = 50
+
 
 def from_arrows(arrows: Iterable[tuple[int, int]], size: int) -> sparse.csr_array:
     tails, heads = np.array(list(arrows), dtype=int).reshape(-1, 2).T
@@ -40,6 +42,7 @@ def blocks_in_order(graph: Any) -> list[list[int]]:
 
 def downstream(graph: Any, start: np.ndarray) -> np.ndarray:
     """The mask of the nodes that can be reached from those in the mask `start`, themselves included."""
+    graph = sparse.csr_array(graph) if len(start) > _DENSE else graph
     reached = start
     while (wider := reached | (graph @ reached.astype(float) > 0)).sum() > reached.sum():
         reached = wider

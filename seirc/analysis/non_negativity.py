@@ -4,7 +4,7 @@ import sympy
 
 from seirc.analysis import budget
 from seirc.analysis.formulas import tidy
-from seirc.analysis.signs import Assumptions, prove_nonnegative
+from seirc.analysis.signs import Assumptions, prove_nonnegative, prove_positive
 from seirc.analysis.symbols import TIME, SeriesSymbol
 from seirc.analysis.system import System, exact
 from seirc.analysis.threshold_results import Boundary, NonNegativity
@@ -56,11 +56,19 @@ def non_negativity(system: System) -> NonNegativity:
     return NonNegativity(tuple(conditions))
 
 
+def _emptied(system: System, rate: sympy.Expr, name: str) -> sympy.Expr:
+    rate = rate.xreplace({sympy.Symbol(name): sympy.S.Zero})
+    powers = (each for each in rate.atoms(sympy.Pow) if each.base == 0)
+    return rate.xreplace(
+        {each: sympy.S.Zero for each in powers if prove_positive(each.exp, assumptions_in_time(system, each))}
+    )
+
+
 def _condition(system: System, name: str, doubtful: list[str]) -> sympy.Expr | None:
     """What must not be negative for the compartment to stay so, or None if that is proved."""
-    empty = {sympy.Symbol(name): sympy.S.Zero}
     terms = {
-        flow: change * system.rate(flow).xreplace(empty) for flow, change in system.changes[name].items()
+        flow: change * _emptied(system, system.rate(flow), name)
+        for flow, change in system.changes[name].items()
     }
 
     def proved(expression: sympy.Expr) -> bool:
@@ -135,6 +143,12 @@ class _Evident:
             case ex.Div():
                 return self.vanishes(node.numerator, compartment) and not self.vanishes(
                     node.denominator, compartment
+                )
+            case ex.Pow():  # the ranges are open, so an exponent that cannot be negative is positive
+                return (
+                    self.vanishes(node.base, compartment)
+                    and self.is_nonnegative(node.exponent)
+                    and node.exponent != ex.number(0)
                 )
             case ex.If():
                 return self.vanishes(node.then, compartment) and self.vanishes(node.otherwise, compartment)

@@ -150,8 +150,8 @@ class ThresholdAnalysis:
                 else ()
             )
         proved = {"A3"}
-        if self._linear and self._solved and isinstance(self.dfe, DiseaseFree):
-            proved = proofs.provable(self._linear, self._solved, self.dfe.requires)
+        if self._linear and isinstance(self.dfe, DiseaseFree):
+            proved = proofs.provable(self._linear, self.dfe.requires)
         return proofs.passed(proved, self.has_values)
 
     @cached_property
@@ -168,7 +168,7 @@ class ThresholdAnalysis:
         """Whether the formulas of the disease-free state and R0 hold at other parameter values too."""
         if self._solved is None or isinstance(self.dfe, LeftOut) or isinstance(self.r0, LeftOut):
             return False
-        return not (self.system.assumed or self.system.branches or self._solved.point.provisos)
+        return not (self.system.assumed or self.system.branches or self._solved.provisos)
 
     @cached_property
     def _dependence(self) -> Dependence | None:
@@ -191,14 +191,15 @@ class ThresholdAnalysis:
         if isinstance(self._generation, LeftOut):
             return {}
         values = CriticalValues(self._generation, self.has_values, self._dependence, self._blocks or [])
-        names = [
+        single = [
             name for name, cells in varied(self.model, not self._general.is_large).items() if cells == [name]
         ]
+        slopes = {name: self.sensitivity[name].value for name in single if name in self.sensitivity}
+        names = values.affordable(slopes)
         found = {}
         for done, name in enumerate(names):
             progress.announce("critical values", done, len(names))
-            elasticity = self.sensitivity.get(name)
-            found[name] = values.find(name, elasticity.value if elasticity else None)
+            found[name] = values.find(name, slopes[name])
         return found
 
     @cached_property

@@ -61,7 +61,7 @@ class Tangents:
         return owners, np.arange(len(owners)) + (self._first[nodes] - counts.cumsum() + counts)[owners]
 
     def entries(self, values: np.ndarray, operations: Operations = OPERATIONS) -> np.ndarray:
-        slots = np.zeros((self._slots, *values.shape[1:]))
+        slots = np.zeros((self._slots, *values.shape[1:]), values.dtype)
         slots[: self._size] = 1
         with np.errstate(all="ignore"):
             for links in self._links:

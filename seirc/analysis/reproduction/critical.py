@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 import numpy as np
 import sympy
@@ -22,6 +23,8 @@ from seirc.model.expressions import Number
 from seirc.model.ir import Declaration
 from seirc.model.values import in_range
 
+_FREELY_SEARCHED = 200  # compartments
+_WORK = 3_000_000  # beyond that, parameters times the square of the compartments
 _STEPS = (1.2, 2, 4, 16, 100, 1e3, 1e5, 1e8)
 
 
@@ -41,6 +44,18 @@ class CriticalValues:
             each for each in model.parameters if each.value and not isinstance(each.value, Number)
         ]
 
+    def affordable(self, elasticities: dict[str, float | None]) -> list[str]:
+        """In a model of hundreds of compartments, only those that matter most and leave the state alone."""
+        size = len(self.numeric.compartments)
+        if size <= _FREELY_SEARCHED:
+            return list(elasticities)
+        ranked = sorted(elasticities, key=lambda name: -abs(elasticities[name] or 0))
+        moved = ((name, self.numeric.at({name: 1.01 * self.numeric.value(name) or 0.01})) for name in ranked)
+        chosen = set(
+            islice((name for name, each in moved if self._has_same_rest(each)), 1 + _WORK // size**2)
+        )
+        return [name for name in elasticities if name in chosen]
+
     def find(self, name: str, elasticity: float | None) -> Result:
         declared = self.numeric.model.declarations[name]
         dependence = self.dependence if self.dependence and self.dependence.covers(name) else None
@@ -48,6 +63,7 @@ class CriticalValues:
         formula = self._formula(dependence, declared) if dependence else None
         if dependence and formula is not None:
             value = dependence.linear.point.result(formula).value
+            formula = dependence.linear.point.oriented(formula) if value and value > 0 else formula
             if (
                 value is not None
                 and in_range(declared, value)
@@ -110,9 +126,17 @@ class CriticalValues:
     def _formula(self, dependence: Dependence, declared: Declaration) -> sympy.Expr | None:
         parameter = sympy.Symbol(declared.name)
         following = dependence.followers(parameter)
-        excesses = [each.excess for each in self.blocks if each.excess is not None]
+        excesses = [
+            each.excess.xreplace(dependence.linear.solved.roots)
+            for each in self.blocks
+            if each.excess is not None
+        ]
         moved = [each for each in excesses if not each.free_symbols.isdisjoint([parameter, *following])]
-        if len(moved) != 1 or budget.size(moved[0]) > 2 * budget.READABLE:
+        if (
+            len(moved) != 1
+            or not moved[0].free_symbols.isdisjoint(dependence.system.state)
+            or budget.size(moved[0]) > 2 * budget.READABLE
+        ):
             return None
         try:
             root = _only_root(moved[0].xreplace(following), parameter)
@@ -133,7 +157,7 @@ class CriticalValues:
 
 
 def _is_general(dependence: Dependence) -> bool:
-    return not dependence.system.branches and not dependence.linear.point.provisos
+    return not dependence.system.branches and not dependence.linear.solved.provisos
 
 
 def _is_one(r0: float) -> bool:
@@ -152,7 +176,7 @@ def _only_root(excess: sympy.Expr, parameter: sympy.Symbol) -> sympy.Expr | None
         return scale ** (-1 / power) - inner[0]
     if power.is_Integer and base == parameter:
         return (1 / scale) ** (1 / power) if power > 0 else scale ** (-1 / power)
-    ring = ring_of([excess], first=[parameter])
+    ring = ring_of([excess], first=[parameter], limit=budget.READABLE)
     if any(parameter in each.free_symbols for each in ring.generators[1:]):
         return None
     terms = coefficients(ring.ratio(excess).top, 0)

@@ -19,7 +19,7 @@ from seirc.analysis.reproduction.generation import Rest, Split, Subsystem
 from seirc.analysis.reproduction.point import Point
 from seirc.analysis.reproduction.rest_formulas import State, rest_formulas
 from seirc.analysis.reproduction.settling import decompose
-from seirc.analysis.signs import Assumptions, prove_nonnegative
+from seirc.analysis.signs import Assumptions, prove_nonnegative, prove_positive
 from seirc.analysis.system import System
 from seirc.analysis.threshold_results import DiseaseFree
 from seirc.model import expressions as ex
@@ -37,10 +37,30 @@ class Solved:
     formulas: State | None
 
     @property
+    def provisos(self) -> list[sympy.Basic]:
+        """What the branches taken so far ask of the parameters, beyond their ranges."""
+        known, found = Assumptions(self.point.system.ranges), []
+        for each in self.point.provisos:
+            there = each.xreplace(self.formulas or {})
+            is_order = there.is_Relational and there.rel_op not in ("==", "!=")
+            if there.free_symbols and not (is_order and prove_positive(there.gts - there.lts, known)):
+                found.append(there)
+        return found
+
+    @property
+    def roots(self) -> State:
+        """The formulas that hold a root. They are put in last, since algebra would only scatter them."""
+        return {
+            each: formula
+            for each, formula in (self.formulas or {}).items()
+            if any(not power.exp.is_Integer for power in formula.atoms(sympy.Pow))
+        }
+
+    @property
     def substitution(self) -> State:
-        """Without a closed form, the compartments that are not empty stay as symbols for their values."""
+        """A compartment that is left out stands for its value in F, V and K."""
         if self.formulas is not None:
-            return self.formulas
+            return {each: formula for each, formula in self.formulas.items() if each not in self.roots}
         point = self.point
         empty = {each: sympy.S.Zero for each in point.system.state if point.values[each] == 0}
         while fed := [

@@ -7,6 +7,7 @@ S -> E by contact with I gives I -> E but not S -> E, and the recovered count on
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+from scipy.optimize import linprog
 
 from seirc.analysis import graphs
 from seirc.analysis.reproduction.influences import Influence, Probe
@@ -21,12 +22,18 @@ def transfers(influences: Iterable[Influence]) -> Iterator[tuple[int, int]]:
 
 def limited_targets(influences: list[Influence]) -> set[int]:
     """Compartments whose inflow is held back by their own size, as where S is written `N - I`."""
-    crowded = {(each.sources[0], driver) for each in influences if each.sources for driver in each.drivers}
+    crowded = {
+        (each.sources[0], one)
+        for each in influences
+        if each.sources and each.order > 1
+        for one in (*each.drivers, each.sources[0])
+    }
     return {
         target
         for each in influences
         for target in each.targets
-        if not each.sources and any(target in each.brakes or (target, one) in crowded for one in each.drivers)
+        if not each.sources
+        and any(target in each.brakes or each.order < 1 or (target, one) in crowded for one in each.drivers)
     }
 
 
@@ -78,6 +85,9 @@ class Search:
             driving = {block[driver] for driver in each.drivers - susceptible}
             for closed in driving.intersection(block[target] for target in each.targets):
                 cycles.setdefault(closed, []).append(flow)
+        cycles = {
+            closed: flows for closed, flows in cycles.items() if self._can_multiply(block == closed, flows)
+        }
         if self.transmissions is not None:
             chosen = [closed for closed, flows in cycles.items() if set(flows) & set(self.transmissions)]
         else:
@@ -85,6 +95,21 @@ class Search:
         core = np.isin(block, chosen)
         between = graphs.downstream(graph, core) & graphs.downstream(graph.T, core)
         return set(np.flatnonzero(between).tolist())
+
+    def _can_multiply(self, inside: np.ndarray, flows: list[int]) -> bool:
+        """An enzyme and its complex form a cycle too, but some weighted sum of them never rises."""
+        if any(not inside[list(self.influences[flow].sources)].any() for flow in flows):
+            return True
+        rows = self.probe.layout.stoichiometry[np.flatnonzero(inside)]
+        touching = [
+            flow
+            for flow in np.unique(rows.indices)
+            if inside[[*self.influences[flow].sources, *self.influences[flow].drivers]].any()
+        ]
+        gains = rows[:, touching].T
+        return not linprog(
+            np.ones(gains.shape[1]), A_ub=gains, b_ub=np.zeros(len(touching)), bounds=(1, None)
+        ).success
 
     def _contagious(self, cycles: dict[int, list[int]], block: np.ndarray) -> list[int]:
         """The cycles with a contact, less those that feed on the infected, as predators and T cells do."""
@@ -106,11 +131,15 @@ class Search:
     def _self_limiting(self, cycles: dict[int, list[int]], block: np.ndarray) -> list[int]:
         """With no contact written out: cycles that draw on something, unlike plain births."""
         limited = limited_targets(self.influences)
-        squared = {each.sources[0] for each in self.influences if each.crowded}
+        leaving = {
+            block[each.sources[0]]
+            for each in self.influences
+            if each.sources and each.spontaneous and each.order <= 1.5
+        }
 
         def draws_on(closed: int, each: Influence) -> bool:
             outside = [other for other in (*each.sources, *each.drivers) if block[other] != closed]
-            return bool(outside) or not (limited | squared).isdisjoint(each.targets)
+            return closed in leaving and (bool(outside) or not limited.isdisjoint(each.targets))
 
         drawing = [
             closed

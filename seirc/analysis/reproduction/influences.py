@@ -28,7 +28,7 @@ class Influence:
     drivers: frozenset[int]  # beside the sources, those whose members make the flow run
     brakes: frozenset[int]  # those whose members slow it
     spontaneous: bool  # it runs without any driver
-    crowded: bool  # its rate per head rises with the size of its source
+    order: float  # 1 where the rate is in proportion to those who make it run, 2 for their square
 
 
 class Probe:
@@ -97,10 +97,21 @@ class Probe:
         held = [{hosts[flow]} if flow in hosts else set(sources[flow]) for flow in flows]
         drivers = [rising[flow] - held[flow] for flow in flows]
         spontaneous = (self.rates != 0).tolist()
-        requests = {(flow, 0): (drivers[flow], held[flow]) for flow in flows if drivers[flow]}
-        for (flow, _), rate, row in self._each_without(requests):
-            spontaneous[flow] = bool(abs(rate) > _VANISHED * abs(self.rates[flow]))
-            drivers[flow] = {each for each in drivers[flow] if self._drives(each, rows[flow], row, rate)}
+        pending = [flow for flow in flows if drivers[flow]]
+        while pending:
+            requests = {(flow, 0): (drivers[flow], rows[flow].keys() - drivers[flow]) for flow in pending}
+            pending = []
+            for (flow, _), rate, row in self._each_without(requests):
+                spontaneous[flow] = bool(abs(rate) > _VANISHED * abs(self.rates[flow]))
+                # A weak driver may dilute the strong ones more than it adds, and shows only without them.
+                hidden = self._directions(flow, row, sources[flow])[0] - drivers[flow] - held[flow]
+                if spontaneous[flow] and flow in hosts and hidden:
+                    drivers[flow] = drivers[flow] | hidden
+                    pending.append(flow)
+                else:
+                    drivers[flow] = {
+                        each for each in drivers[flow] if self._drives(each, rows[flow], row, rate)
+                    }
         return [
             Influence(
                 sources[flow],
@@ -109,13 +120,14 @@ class Probe:
                 frozenset(drivers[flow]),
                 frozenset(falling[flow]),
                 spontaneous[flow],
-                any(self._is_crowded(flow, source, rows[flow]) for source in sources[flow]),
+                self._order(flow, rows[flow], {*sources[flow], *drivers[flow]}),
             )
             for flow in flows
         ]
 
-    def _is_crowded(self, flow: int, source: int, row: dict[int, float]) -> bool:
-        return bool(abs(row.get(source, 0)) * self.state[source] > (1 + _VANISHED) * abs(self.rates[flow]))
+    def _order(self, flow: int, row: dict[int, float], makers: set[int]) -> float:
+        change = sum(row.get(each, 0) * self.state[each] for each in sorted(makers))
+        return round(float(change / self.rates[flow]), 11) if self.rates[flow] else 1
 
     def _drives(self, candidate: int, before: dict[int, float], after: dict[int, float], rate: float) -> bool:
         """R raises `b*S*I*(1 - V/N)` only while I is there; I raises it, and `b*S*I^2`, on its own."""
@@ -127,8 +139,8 @@ class Probe:
     def _directions(
         self, flow: int, row: dict[int, float], sources: tuple[int, ...]
     ) -> tuple[set[int], set[int]]:
-        """Stand-in values may make a whole rate negative, so slopes are judged against that of the source."""
-        sign = np.sign((row.get(sources[0]) if sources else 0) or self.rates[flow])
+        """Stand-in values may make a whole rate negative, which is not the same as running backwards."""
+        sign = -1 if self.rates[flow] < 0 and not any(row.get(each, 0) > 0 for each in sources) else 1
         floor = _NOISE * abs(self.rates[flow]) / _SMALL
         return (
             {each for each, slope in row.items() if sign * slope > floor},
@@ -145,7 +157,7 @@ class Probe:
             (flow, source): ({source}, rising[flow] - {source})
             for flow, each in enumerate(sources)
             for source in each
-            if source in rising[flow] and len(rising[flow]) > 1
+            if source in rows[flow] and rising[flow] - {source}
         }
         for (flow, source), _, row in self._each_without(requests):
             others = rising[flow] - {source}

@@ -11,6 +11,7 @@ from seirc.analysis.algebra import derivative
 from seirc.analysis.formulas import length, tidy
 from seirc.analysis.reproduction.disease_free import Solved
 from seirc.analysis.reproduction.generation import Generation
+from seirc.analysis.reproduction.stages import as_survival, geometric_sum
 from seirc.analysis.reproduction.transfers import Entries, Transfers, Vector
 
 
@@ -19,9 +20,11 @@ class Linearisation:
 
     def __init__(self, solved: Solved, generation: Generation) -> None:
         self.point = point = solved.point
+        self.solved = solved
         self.generation = generation
         self._state = solved.substitution
         self._slopes: dict[str, Vector] = {}
+        self._offspring: dict[object, sympy.Expr] = {}
         new = set(point.split.infection.new_infections)
         changes = [point.system.changes[each.name] for each in point.infected]
         self.gains = [{flow: x for flow, x in row.items() if flow in new and x > 0} for row in changes]
@@ -71,15 +74,20 @@ class Linearisation:
 
     def offspring(self, infectivity: Vector, entering: Vector) -> sympy.Expr:
         """`infectivity V^-1 entering`, as a sum over the infectious compartments or, if much shorter, nested."""
-        backwards = self.transfers.times_inverse(infectivity, from_left=True)
-        nested = self.tidy(dot(backwards, entering))
-        if length(nested) > 2 * budget.READABLE:
-            return nested
-        forwards = self.transfers.times_inverse(entering)
-        summed = self.tidy(
-            sympy.Add(*(self.tidy(infectivity[at] * forwards[at]) for at in infectivity if at in forwards))
-        )
-        return summed if length(summed) <= 1.15 * length(nested) else nested
+        key = (tuple(infectivity.items()), tuple(entering.items()))
+        if key not in self._offspring:
+            times = self.transfers.times_inverse(entering)
+            terms = [entry * times[at] for at, entry in infectivity.items() if at in times]
+            nested = dot(self.transfers.times_inverse(infectivity, from_left=True), entering)
+            if (series := geometric_sum(terms)) is not None and np.isfinite(self.point.value(series)):
+                found = series
+            elif length(nested) > 3 * budget.READABLE:
+                found = nested
+            else:
+                nested, summed = self.tidy(nested), self.tidy(sympy.Add(*terms))
+                found = summed if length(summed) <= 1.15 * length(nested) else nested
+            self._offspring[key] = as_survival(found)
+        return self._offspring[key]
 
     @cached_property
     def K(self) -> sympy.ImmutableMatrix:

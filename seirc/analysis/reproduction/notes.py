@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from seirc.analysis.evidence import LeftOut
-from seirc.analysis.formulas import tidy, to_expression
+from seirc.analysis.formulas import to_expression
 from seirc.analysis.reproduction.disease_free import Solved
 from seirc.analysis.reproduction.generation import Failure, Rest
 from seirc.analysis.reproduction.numbers import Reference
@@ -86,12 +86,7 @@ def on_formulas(system: System, solved: Solved | None) -> Iterator[Note]:
     conditions = [f"{name} = {to_text(value)}" for name, value in system.assumed.items()]
     conditions += map(to_text, system.branches)
     if solved:
-        state = solved.formulas or {}
-        there = (
-            each.func(*(tidy(side.xreplace(state)) for side in each.args)) if each.is_Relational else each
-            for each in solved.point.provisos
-        )
-        conditions += [to_text(to_expression(each, system.model)) for each in there if each.free_symbols]
+        conditions += [to_text(to_expression(each, system.model)) for each in solved.provisos]
     if conditions:
         listed = " and ".join(f"`{each}`" for each in dict.fromkeys(conditions))
         yield Note(

@@ -8,6 +8,7 @@ import sympy
 from seirc.analysis import budget, graphs
 from seirc.analysis.reproduction.generation import Generation, perron_vector, spectral_radius
 from seirc.analysis.reproduction.linearisation import Linearisation
+from seirc.analysis.reproduction.stages import as_survival
 from seirc.analysis.reproduction.structure import Block, Type, largest
 from seirc.analysis.threshold_results import Part, Reproduction
 
@@ -101,9 +102,10 @@ class _Describer:
         self.names = linear.point.split.infection.infected
 
     def part(self, label: str, compartments: tuple[str, ...], formula: sympy.Expr) -> Part:
+        formula = formula.xreplace(self.linear.solved.roots)
         value = self.point.value(formula) if self.has_values or self.point.is_known(formula) else None
         in_parameters = formula.free_symbols.isdisjoint(self.point.system.state)
-        return Part(label, compartments, formula if in_parameters else None, value)
+        return Part(label, compartments, self.point.oriented(formula) if in_parameters else None, value)
 
     def members(self, *types: Type) -> tuple[str, ...]:
         return tuple(self.names[at] for at in sorted(at for each in types for at in each.entering))
@@ -130,7 +132,9 @@ class _Describer:
         for (at, flow), found in sorted(terms.items()):
             formula = sympy.Add(*found)
             formula = linear.tidy(formula) if budget.size(formula) <= budget.READABLE // 2 else formula
-            parts.append(self.part(f"{flow} from {self.names[at]}".strip(), (self.names[at],), formula))
+            parts.append(
+                self.part(f"{flow} from {self.names[at]}".strip(), (self.names[at],), as_survival(formula))
+            )
         return parts
 
     def _cases(self, block: Block, row: int, column: int) -> sympy.Expr:

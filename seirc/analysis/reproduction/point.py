@@ -37,9 +37,23 @@ class Point:
         """Whether its value owes nothing to stand-ins."""
         return bool(formula.free_symbols <= self.system.values.keys())
 
+    def oriented(self, formula: sympy.Expr) -> sympy.Expr:
+        """With each factor turned so that it is positive at the given values, where there are any."""
+        if not formula.is_Mul or not self.is_known(formula):
+            return formula
+        factors, sign = [], 1
+        for factor in formula.args:
+            base, power = factor.as_base_exp()
+            if base.is_Add and power.is_Integer and self.value(base) < 0:
+                factor, sign = (-base) ** power, sign * (-1) ** abs(power)
+            factors.append(factor)
+        return sympy.Mul(sign, *factors) if tuple(factors) != formula.args else formula
+
     def result(self, formula: sympy.Expr) -> Result:
         value = self.value(formula)
-        return Result(formula, value if self.is_known(formula) and np.isfinite(value) else None)
+        return Result(
+            self.oriented(formula), value if self.is_known(formula) and np.isfinite(value) else None
+        )
 
     def rate(self, flow: str) -> sympy.Expr:
         """A flow's rate in the form that it has near this state, with a trace of infection."""

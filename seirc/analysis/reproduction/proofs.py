@@ -37,9 +37,9 @@ def passed(proved: set[str], has_values: bool) -> tuple[Condition, ...]:
     return tuple(Condition(name, statement, *judge(name)) for name, statement in STATEMENTS.items())
 
 
-def provable(linear: Linearisation, solved: Solved, requires: Iterable[sympy.Expr]) -> set[str]:
-    point = linear.point
-    if point.provisos:
+def provable(linear: Linearisation, requires: Iterable[sympy.Expr]) -> set[str]:
+    point, solved = linear.point, linear.solved
+    if solved.provisos:
         return {"A3"}
     known = Assumptions(point.system.ranges).given_positive(*requires)
     sizes = (each for each in (solved.formulas or {}).values() if each.free_symbols and point.value(each) > 0)

@@ -58,7 +58,7 @@ def rest_formulas(point: Point) -> State | None:
     scale = abs(rest.state).max()
     if not all(point.agrees(formula, point.values[each], scale) for each, formula in found.items()):
         return None
-    return found
+    return {each: point.oriented(formula) for each, formula in found.items()}
 
 
 class _Elimination:

@@ -62,7 +62,7 @@ class Dependence:
         if found is None or budget.size(found) > 3 * budget.READABLE:
             return None
         found = tidy(found, self.linear.exit_rates)
-        return found if budget.size(found) <= budget.READABLE else None
+        return self.linear.point.oriented(found) if budget.size(found) <= budget.READABLE else None
 
 
 def _elasticity(

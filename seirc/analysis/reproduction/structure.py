@@ -40,7 +40,7 @@ class Block:
 def find_blocks(linear: Linearisation) -> list[Block]:
     """Those that cause no cases of their own kind are left out."""
     rows = {row: entries for row in linear.point.split.at_infection.tolist() if (entries := linear.row(row))}
-    types = [Type(*each) for each in _proportional(linear, rows)]
+    types = [Type(*_merged(linear, group)) for group in _proportional(rows)]
     count = len(linear.gains)
     progress = graphs.from_arrows(((column, row) for row, column in linear.V), count)
     reached = [graphs.downstream(progress, graphs.mask(each.entering, count)) for each in types]
@@ -58,27 +58,26 @@ def find_blocks(linear: Linearisation) -> list[Block]:
     ]
 
 
-def _proportional(linear: Linearisation, rows: dict[int, Vector]) -> list[tuple[Vector, Vector]]:
-    """Pairs (weights, base), such that each row is its weight times the base of one pair."""
-    groups: list[list[int]] = []
+def _proportional(rows: dict[int, Vector]) -> list[dict[int, Vector]]:
+    """The rows, in groups that are multiples of one another."""
+    groups: list[dict[int, Vector]] = []
     for index, row in rows.items():
-        group = next((each for each in groups if _is_multiple(row, rows[each[0]])), None)
+        group = next((each for each in groups if _is_multiple(row, next(iter(each.values())))), None)
         if group is None:
-            groups.append(group := [])
-        group.append(index)
-    pairs = []
-    for group in groups:
-        column = next(iter(rows[group[0]]))
-        shared = (
-            common_factor([rows[index][column] for index in group])
-            if len(group) > 1
-            else rows[group[0]][column]
-        )
-        weights = {index: rows[index][column] / shared for index in group}
-        pairs.append(
-            (weights, {at: linear.tidy(entry / weights[group[0]]) for at, entry in rows[group[0]].items()})
-        )
-    return pairs
+            groups.append(group := {})
+        group[index] = row
+    return groups
+
+
+def _merged(linear: Linearisation, rows: dict[int, Vector]) -> tuple[Vector, Vector]:
+    """Weights and a base, such that each of these proportional rows is its weight times the base."""
+    index, first = next(iter(rows.items()))
+    if len(rows) == 1:
+        return {index: sympy.S.One}, first
+    column = next(iter(first))
+    shared = common_factor([row[column] for row in rows.values()])
+    weights = {at: row[column] / shared for at, row in rows.items()}
+    return weights, {at: linear.tidy(entry / weights[index]) for at, entry in first.items()}
 
 
 def _is_multiple(row: Vector, other: Vector) -> bool:
@@ -110,9 +109,10 @@ def _reduced(linear: Linearisation, matrix: list[list[sympy.Expr]]) -> list[list
     rows = {
         at: {column: entry for column, entry in enumerate(row) if entry != 0} for at, row in enumerate(matrix)
     }
-    pairs = _proportional(linear, {at: row for at, row in rows.items() if row})
-    if len(pairs) == len(matrix):
+    groups = _proportional({at: row for at, row in rows.items() if row})
+    if len(groups) == len(matrix):
         return [list(column) for column in zip(*matrix, strict=True)]
+    pairs = [_merged(linear, group) for group in groups]
     return [[linear.tidy(dot(base, weights)) for _, base in pairs] for weights, _ in pairs]
 
 
