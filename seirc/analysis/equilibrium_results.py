@@ -37,7 +37,7 @@ class Family:
     empty: tuple[str, ...]  # the compartments that are zero
     reduction: Reduction | None
     # The state is positive exactly when each `left > right` holds: ((R0, 1),) in the usual case. Proved.
-    # It may use the symbols of `numbers`. None with a reduction.
+    # It may use the symbols of `numbers`. Empty where the state is always positive; None with a reduction.
     conditions: tuple[tuple[sympy.Expr, sympy.Expr], ...] | None
 
 

@@ -88,11 +88,13 @@ MODELS = {
         -> S @ A; S -> E @ beta*exp(-m*I)*S*I; E -> I @ c*E; I -> @ gamma*I""", "S, E, I")),
     "saturated treatment": (2, _model("""compartment S = 160, I = 1, R
         parameter A = 16, beta = 0.005, k = 0.01, r = 2, a = 2, gamma = 0.12, mu = 0.1
-        -> S @ A; S -> I @ beta*S*I/(1 + k*I); I -> R @ gamma*I; I -> R @ r*I/(1 + a*I)""", "S, I, R")),
+        -> S @ A; S -> I @ beta*S*I/(1 + k*I); I -> R @ gamma*I
+        I -> R @ r*I/(1 + a*I)""", "S, I, R")),
     "treatment with a capacity": (2, _model("""compartment S = 600, I = 1
         parameter A = 60, beta = 0.002, r = 1.5, cap = 10, gamma = 0.1, mu = 0.1
         -> S @ A; S -> I @ beta*S*I; I -> @ gamma*I; I -> @ r*min(I, cap)""", "S, I")),
-    "logistic hosts": (1, _model("""compartment S = 50, I = 1; parameter r = 0.5, K = 100, beta = 0.01, d = 0.3
+    "logistic hosts": (1, _model("""compartment S = 50, I = 1
+        parameter r = 0.5, K = 100, beta = 0.01, d = 0.3
         -> S @ r*S*(1 - (S + I)/K); S -> I @ beta*S*I; I -> @ d*I""")),
     "rabies in foxes": (1, _model("""compartment X = 2, H, Y = 0.01
         parameter a = 1, b = 0.5, g = 0.25, beta = 80, sigma = 13, alpha = 73; let N = X + H + Y
@@ -113,7 +115,8 @@ MODELS = {
         parameter alpha = 0.9 in 0..1, s = 0.1 in 0..1
         -> S @ (1 - alpha)*mu; -> V @ alpha*mu; S -> I @ b*S*I; V -> I @ s*b*V*I; I -> S @ g*I
         S -> V @ phi*S; V -> S @ theta*V""", "S, I, V")),
-    "relapse": (1, _model("""compartment S = 1, I = 0.01, R; parameter beta = 0.1, g = 0.5, d = 0.2, mu = 0.01
+    "relapse": (1, _model("""compartment S = 1, I = 0.01, R
+        parameter beta = 0.1, g = 0.5, d = 0.2, mu = 0.01
         -> S @ mu; S -> I @ beta*S*I; I -> R @ g*I; R -> I @ d*R""", "S, I, R")),
     "exogenous reinfection": (2, _model("""compartment S = 25000, E, I = 1, T
         parameter A = 417, beta = 8, p = 0.4, sigma = 0.9, k = 0.005, r = 2, mu = 0.0167; let N = S + E + I + T
@@ -153,7 +156,8 @@ MODELS = {
     "core group": (1, _model("""compartment S1 = 299, I1 = 1, S2 = 700, I2
         parameter b11 = 0.4, b22 = 0.2, b12 = 0.1, b21 = 0.05, g1 = 0.2, g2 = 0.25
         let x1 = I1/(S1 + I1); let x2 = I2/(S2 + I2)
-        S1 -> I1 @ S1*(b11*x1 + b12*x2); S2 -> I2 @ S2*(b21*x1 + b22*x2); I1 -> S1 @ g1*I1; I2 -> S2 @ g2*I2""")),
+        S1 -> I1 @ S1*(b11*x1 + b12*x2); S2 -> I2 @ S2*(b21*x1 + b22*x2)
+        I1 -> S1 @ g1*I1; I2 -> S2 @ g2*I2""")),
     "separate patches": (3, _model("""compartment S = 9, I = 1, T = 9, J = 1
         parameter b = 0.2, c = 0.3, a = 0.1, g = 0.5
         S -> I @ b*S*I/(1 + a*I^2); I -> S @ g*I; T -> J @ c*T*J/(1 + a*J^2); J -> T @ g*J""")),

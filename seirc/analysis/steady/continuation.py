@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from seirc.analysis.steady.dynamics import Dynamics
+from seirc.analysis.steady.dynamics import Dynamics, solve_linear
 
 _POINTS = 400
 _SEGMENTS = 30  # across the diagram, in either direction
@@ -97,7 +97,7 @@ class Curve:
             sides[:-1, 0], sides[-1, 1] = -residual[self._rows], 1
             if not (np.isfinite(matrix).all() and np.isfinite(sides).all()):
                 return None
-            step, tangent = np.linalg.lstsq(np.vstack([matrix, normal]), sides, 1e-14)[0].T
+            step, tangent = solve_linear(np.vstack([matrix, normal]), sides).T
             place = place + step
             if np.abs(step).max() < 1e-5:
                 return (

@@ -70,7 +70,6 @@ class Critical:
     def _is_proportional(self) -> bool:
         return np.allclose(self.contacts, self.generation.F, rtol=1e-12, atol=0)
 
-    @cached_property
     def coefficients(self) -> tuple[float, float] | LeftOut:
         """a and b."""
         dynamics, ill = self.dynamics, self.dynamics.infected

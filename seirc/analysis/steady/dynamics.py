@@ -18,6 +18,16 @@ Laws = tuple[np.ndarray, list[int]]
 _DENSE = 20_000  # entries; below this, dense matrices are quicker
 
 
+def solve_linear(matrix: np.ndarray, sides: np.ndarray) -> np.ndarray:
+    """By least squares, which copes with a continuum, unless that would be slow."""
+    if matrix.shape[0] == matrix.shape[1] > 40:
+        try:
+            return np.linalg.solve(matrix, sides)
+        except np.linalg.LinAlgError:
+            return np.full_like(sides, np.nan)
+    return np.linalg.lstsq(matrix, sides, 1e-14)[0]
+
+
 class Dynamics:
     """Vectors hold the compartments in `names`. A `factor` multiplies the flows in the mask `scaled`.
 

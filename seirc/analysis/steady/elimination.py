@@ -75,7 +75,9 @@ class Elimination:
         The `balances` are used before the `others`, as a person would: that keeps minus signs out.
         """
         equations = [*((each, False) for each in balances), *((each, True) for each in others)]
-        pending = self._extend(Piece(frozenset(unknowns)), equations, nonzero)
+        # 1 + I^3 has the factor 1 - I + I^2, whose sign does not show.
+        divisors = [part for each in nonzero for part, _ in factorise(each)[1]]
+        pending = self._extend(Piece(frozenset(unknowns)), equations, [*nonzero, *divisors])
         while pending:
             piece = pending.pop()
             self._spend(len(piece.equations) + 1)

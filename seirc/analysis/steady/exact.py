@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from math import isclose
 
 import sympy
 from flint import fmpq
 
+from seirc.analysis.budget import OverBudget
 from seirc.analysis.equilibrium_results import Method, Reduction
 from seirc.analysis.steady.elimination import Elimination, Piece
 from seirc.analysis.steady.equations import Equations, Law, conservation_laws
 from seirc.analysis.steady.lifting import Lifted, lift
-from seirc.analysis.steady.problem import Problem
+from seirc.analysis.steady.problem import Problem, Regime
 from seirc.analysis.steady.ring import Ring, exact, is_arithmetic, rational
 from seirc.analysis.steady.roots import isolated_points, point_of_continuum, univariate
 
@@ -34,6 +36,12 @@ class Root:
     state: tuple[float, ...]
     reduction: Reduction | None = None
 
+    def is_among(self, others: Sequence[Root]) -> bool:
+        def is_same(other: Root) -> bool:
+            return all(isclose(a, b, rel_tol=1e-6) for a, b in zip(self.state, other.state, strict=True))
+
+        return any(map(is_same, others))
+
 
 @dataclass
 class Solutions:
@@ -41,6 +49,7 @@ class Solutions:
     continua: list[Root] = field(default_factory=list)  # one point of each
     doubts: list[str] = field(default_factory=list)  # clauses: why some may be missing
     method: Method = "closed form"
+    obstacle: str = ""  # a clause: why the algebra is not finished
 
     def without_corners(self) -> Solutions:
         """Without the states at which a continuum may end, such as all being immune in a closed model."""
@@ -68,21 +77,28 @@ def solve_exactly(
     for regime, equations in zip(problem.regimes, regimes, strict=True):
         solver = Elimination(equations.ring, equations.ranks, _LONGEST, _WORK // len(regimes))
         independent = equations.independent(laws)
-        for zero in equations.faces(laws, infected):
-            for piece in equations.pieces(zero, independent, solver):
-                isolated = len(piece.open) == len(piece.equations)
-                if isolated:
-                    points = isolated_points(equations.ring, piece)
-                else:
-                    points = [point] if (point := point_of_continuum(equations.ring, piece)) else []
-                for point in points:
-                    state = point[: len(problem.state)]
-                    if not regime.comparisons or regime.holds(_named(problem, state, values)):
-                        root = Root(tuple(map(float, state)), _reduction(equations.lifted, piece))
-                        (found.roots if isolated else found.continua).append(root)
-                    elif not isolated:
-                        found.doubts.append("in one regime of the rates, the equilibria may form a continuum")
+        for zero in sorted(equations.faces(laws, infected), key=len, reverse=True):
+            try:
+                for piece in equations.pieces(zero, independent, solver):
+                    _collect(found, equations, piece, regime, values)
+            except OverBudget as obstacle:
+                found.obstacle = found.obstacle or str(obstacle)
     return found
+
+
+def _collect(found: Solutions, equations: Equations, piece: Piece, regime: Regime, values: Values) -> None:
+    is_isolated = len(piece.open) == len(piece.equations)
+    if is_isolated:
+        points = isolated_points(equations.ring, piece)
+    else:
+        points = [point] if (point := point_of_continuum(equations.ring, piece)) else []
+    for point in points:
+        state = dict(zip(equations.problem.state, point, strict=False))
+        if not regime.comparisons or regime.holds({**values, **{x: rational(n) for x, n in state.items()}}):
+            root = Root(tuple(map(float, state.values())), _reduction(equations.lifted, piece))
+            (found.roots if is_isolated else found.continua).append(root)
+        elif not is_isolated:
+            found.doubts.append("in one regime of the rates, the equilibria may form a continuum")
 
 
 def laws_at(problem: Problem, values: Values) -> list[Law]:
@@ -95,10 +111,6 @@ def unknown_of(lifted: Lifted, index: int) -> tuple[sympy.Symbol, sympy.Expr | N
     if symbol not in lifted.meanings:
         return symbol, None
     return lifted.problem.fresh_symbol("x"), lifted.meanings[symbol]
-
-
-def _named(problem: Problem, state: Sequence[fmpq], values: Values) -> Values:
-    return {**values, **dict(zip(problem.state, map(rational, state), strict=True))}
 
 
 def _regimes(problem: Problem, values: Values, factors: Mapping[str, sympy.Rational]) -> list[Equations]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
@@ -22,6 +22,7 @@ from seirc.analysis.steady.ring import Polynomial, Ratio, Ring, exact, leaves
 _LONGEST = 4000
 _WORK = 40_000
 _HOPELESS = 10**8
+_DEGREE = 12
 _SAMPLES = 24
 
 
@@ -55,7 +56,8 @@ class Symbolic:
     @property
     def is_long(self) -> bool:
         """Whether multiplying out the exit rates is hopeless."""
-        return prod(len(each.top) or 1 for each in self.equations.rhs) > _HOPELESS
+        lengths = [len(each.top) or 1 for each in self.equations.rhs]
+        return len(self.constants) > len(lengths) and prod(lengths) > _HOPELESS
 
     def _use(self, sums: Sequence[sympy.Expr]) -> None:
         count = len(self.lifted.unknowns)
@@ -141,12 +143,23 @@ class Symbolic:
                 self._refuse_hidden_zero(value.top * value.bottom)
             values[index] = value
             solved.append(index)
-        if piece.is_sheared or len(piece.open) > len(piece.equations):
+        degrees = [power for equation in piece.equations for power in equation.degrees.values()]
+        if piece.is_sheared or len(piece.open) > len(piece.equations) or max(degrees, default=0) > _DEGREE:
             raise OverBudget("the equilibria are not given by one polynomial")
+        if not piece.open:
+            self._verify(values)
         state = tuple(values.get(index, ring.constant(0)) for index in range(len(self.problem.state)))
         return Solved(
             state, piece.equations[0].polynomial if piece.open else None, min(piece.open, default=None)
         )
+
+    def _verify(self, values: Mapping[int, Ratio]) -> None:
+        """In exact arithmetic at an arbitrary point, against all the equations as they first stood."""
+        point, equations = self.samples[-1], self.equations
+        state = [values[index].at(point) if index in values else fmpq(0) for index in range(equations.count)]
+        whole = [*state, *point[equations.count :]]
+        if any(each(*whole) for each in (*(each.top for each in equations.rhs), *equations.definitions)):
+            raise OverBudget("a closed form failed the check against the right-hand side")
 
 
 def _by_monomial(ring: Ring, polynomial: Polynomial, count: int) -> list[list[sympy.Expr]]:

@@ -6,10 +6,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import sympy
 
-from seirc.analysis.equilibrium_results import Equilibrium, Family
+from seirc.analysis.equilibrium_results import Equilibria, Equilibrium, Families, Family
+from seirc.analysis.steady.dynamics import Dynamics
 from seirc.analysis.steady.exact import Root, Solutions, Values
+from seirc.analysis.steady.search import burns_out
+from seirc.analysis.steady.solver import Solver
 
 
 @dataclass(frozen=True)
@@ -17,10 +21,41 @@ class Listing:
     names: tuple[str, ...]
     infected: frozenset[str]
 
-    def found(self, root: Root, family: Family | None = None, growing: tuple[str, ...] = ()) -> Equilibrium:
-        empty = tuple(name for name, value in zip(self.names, root.state, strict=True) if value == 0)
-        values = dict(zip(self.names, root.state, strict=True))
-        return Equilibrium(True, values, family, empty, self._is_boundary(empty), growing, root.reduction)
+    def at_values(self, solver: Solver, solutions: Solutions, families: Sequence[Family] = ()) -> Equilibria:
+        """Each state is checked against the rates as the model writes them."""
+        states, doubts = [], list(solutions.doubts)
+        for root in self._ordered(solutions.roots):
+            state = np.array(root.state)
+            if not solver.dynamics.is_steady(state):
+                doubts.append("a solution failed the check against the right-hand side")
+                continue
+            values = dict(zip(self.names, root.state, strict=True))
+            empty = tuple(name for name, value in values.items() if value == 0)
+            family = next(
+                (f for f in families if f.empty == empty and _holds(f, values, solver.values)), None
+            )
+            growing = solver.dynamics.growing(state)
+            states.append(
+                Equilibrium(True, values, family, empty, self._is_boundary(empty), growing, root.reduction)
+            )
+        notes = [f"Some may be missing: {doubt}." for doubt in dict.fromkeys(doubts)]
+        notes += map(self._continuum, solutions.continua[:1])
+        is_reduced = solutions.method == "closed form" and any(each.reduction for each in solutions.roots)
+        return Equilibria(
+            tuple(states), "polynomial" if is_reduced else solutions.method, not notes, tuple(notes)
+        )
+
+    def without_values(self, families: Families) -> Equilibria:
+        states = tuple(self.unfound(each, None) for each in families.members)
+        if not families.complete:
+            notes = [
+                "Some may be missing: the algebra does not reach them all, and a parameter has no value."
+            ]
+        else:
+            notes = [] if states else ["There is no endemic equilibrium."]
+        if any(each.reduction for each in families.members):
+            return Equilibria(states, "polynomial", families.complete, tuple(notes))
+        return Equilibria(states, "closed form" if states else "none", families.complete, tuple(notes))
 
     def unfound(self, family: Family, exists: bool | None) -> Equilibrium:
         return Equilibrium(exists, None, family, family.empty, self._is_boundary(family.empty))
@@ -28,7 +63,7 @@ class Listing:
     def _is_boundary(self, empty: Sequence[str]) -> bool:
         return 0 < len(self.infected.intersection(empty)) < len(self.infected)
 
-    def ordered(self, roots: Sequence[Root]) -> list[Root]:
+    def _ordered(self, roots: Sequence[Root]) -> list[Root]:
         def infection(root: Root) -> tuple[float, ...]:
             total = sum(
                 value for name, value in zip(self.names, root.state, strict=True) if name in self.infected
@@ -37,22 +72,33 @@ class Listing:
 
         return sorted(roots, key=infection)
 
-    def family_of(self, root: Root, families: Sequence[Family], values: Values) -> Family | None:
-        state = dict(zip(self.names, root.state, strict=True))
-        empty = tuple(name for name, value in state.items() if value == 0)
-        return next((each for each in families if each.empty == empty and _holds(each, state, values)), None)
+    def _continuum(self, root: Root) -> str:
+        shown = [f"{name} = {value:.4g}" for name, value in zip(self.names, root.state, strict=True) if value]
+        listed = ", ".join(shown[:8]) + (", ..." if len(shown) > 8 else "")
+        return f"There is a continuum of equilibria, which is not listed. One of them has {listed}."
 
-    def doubts(self, solutions: Solutions) -> list[str]:
-        """As sentences."""
-        notes = [f"Some may be missing: {doubt}." for doubt in dict.fromkeys(solutions.doubts)]
-        if solutions.continua:
-            pairs = zip(self.names, solutions.continua[0].state, strict=True)
-            shown = [f"{name} = {value:.4g}" for name, value in pairs if value]
-            listed = ", ".join(shown[:8]) + (", ..." if len(shown) > 8 else "")
-            notes.append(
-                f"There is a continuum of equilibria, which is not listed. One of them has {listed}."
-            )
-        return notes
+
+def remarks(endemic: Equilibria, dynamics: Dynamics) -> list[str]:
+    """Which counters never rest, or why there is no endemic state."""
+    if endemic.states or not endemic.complete:
+        growing = list(dict.fromkeys(name for state in endemic.states for name in state.growing))
+        listed = ", ".join(growing[:8]) + (", ..." if len(growing) > 8 else "")
+        return (
+            [f"Still changing while the rest is steady, and felt by no other: {listed}."] if growing else []
+        )
+    if burns_out(dynamics):
+        return ["There is no endemic equilibrium: nothing replenishes the susceptible, so outbreaks end."]
+    laws, state = dynamics.laws[0], np.linspace(1, 2, len(dynamics.names))
+    if len(laws) and not dynamics.anchor.any():
+        return ["There is no endemic equilibrium, since the population is conserved and starts empty."]
+    if not len(laws) and np.allclose(
+        dynamics.rates(2 * state), 2 * dynamics.rates(state), rtol=1e-12, atol=0
+    ):
+        return [
+            "There is no endemic equilibrium: the population grows or shrinks for ever.",
+            "To find its steady proportions, write the model in fractions of the total.",
+        ]
+    return ["There is no endemic equilibrium at the given values."]
 
 
 def _holds(family: Family, state: Mapping[str, float], values: Values) -> bool:

@@ -65,7 +65,7 @@ class Problem:
 
     @cached_property
     def rates(self) -> tuple[sympy.Expr, ...]:
-        return tuple(self.system.rate(flow.name) for flow in self.flows)
+        return tuple(_unguarded(self.system.rate(flow.name), self.state) for flow in self.flows)
 
     @cached_property
     def changes(self) -> tuple[tuple[tuple[int, sympy.Rational], ...], ...]:
@@ -116,6 +116,18 @@ class Problem:
 def _comparisons(expressions: Collection[sympy.Expr], state: Collection[sympy.Symbol]) -> set[Relational]:
     tests = (test for expression in expressions for test in expression.atoms(Relational))
     return {test for test in tests if not test.free_symbols.isdisjoint(state)}
+
+
+def _unguarded(rate: sympy.Expr, state: Collection[sympy.Symbol]) -> sympy.Expr:
+    """`if(N > 0, I/N, 0)` as `I/N`: states at which a rate would divide by zero are never listed."""
+    truths = {">": sympy.true, "!=": sympy.true, "<=": sympy.false, "==": sympy.false}
+    guards = {
+        test: truths[test.rel_op]
+        for test in rate.atoms(Relational)
+        if test.rel_op in truths and test.rhs == 0 and 1 / test.lhs in rate.atoms(sympy.Pow)
+        if all(term in state for term in sympy.Add.make_args(test.lhs))
+    }
+    return rate.xreplace(guards)
 
 
 def _is_continuous(choice: sympy.Piecewise, state: Collection[sympy.Symbol]) -> bool:

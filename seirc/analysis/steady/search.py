@@ -2,35 +2,34 @@
 
 from __future__ import annotations
 
-from itertools import combinations, islice
+from itertools import islice, product
 
 import numpy as np
 
 from seirc import progress
 from seirc.analysis import graphs
-from seirc.analysis.steady.dynamics import Dynamics
+from seirc.analysis.steady.dynamics import Dynamics, solve_linear
 from seirc.analysis.steady.exact import Root, Solutions
 
 _ITERATIONS = 40
 _LONGEST_STEP = 3.0  # in the logarithm of a compartment
+_SEEDS = 12
 _SINGULAR = 1e11
 
 
-def search(dynamics: Dynamics, infected: bool, factor: float = 1.0, effort: float = 1.0) -> Solutions:
-    """Each set of compartments that can stay positive together is searched on its own."""
-    count = len(dynamics.names)
-    starts = max(3, round(effort * min(60, 400 / (count + 1))))
+def search(
+    dynamics: Dynamics, found: Solutions, infected: bool, factor: float = 1, effort: float = 1
+) -> None:
+    """Adds to `found`. Each set of compartments that can stay positive together is searched on its own."""
+    starts = max(3, round(effort * min(60, 400 / (len(dynamics.names) + 1))))
     supports = _supports(dynamics, infected)[: max(2, starts // 2)]
     chance = np.random.default_rng(0)
-    found, seen = Solutions(), list[np.ndarray]()
     for done, support in enumerate(supports):
         progress.announce("searching for equilibria", done, len(supports))
         for attempt in range(max(3, starts // min(len(supports), 3))):
             state, condition = _newton(dynamics, _start(dynamics, chance, attempt) * support, factor)
-            if state is not None and not any(np.allclose(state, each, rtol=1e-6, atol=0) for each in seen):
-                seen.append(state)
-                (found.roots if condition < _SINGULAR else found.continua).append(Root(tuple(state.tolist())))
-    return found
+            if state is not None and not (root := Root(tuple(state.tolist()))).is_among(found.roots):
+                (found.roots if condition < _SINGULAR else found.continua).append(root)
 
 
 def burns_out(dynamics: Dynamics) -> bool:
@@ -56,6 +55,9 @@ def burns_out(dynamics: Dynamics) -> bool:
         if len(sources) > 1 or len(targets) > 1:
             return False
         arrows[flow] = (*(sources if len(sources) else [count]), *(targets if len(targets) else [count]))
+    ill = set(np.flatnonzero(dynamics.infected))
+    if ill.isdisjoint(target for source, target in arrows.values() if source not in ill):
+        return False  # no outbreak starts
     block = graphs.labels(graphs.from_arrows(arrows.values(), count + 1))
     drained = {
         source
@@ -63,7 +65,7 @@ def burns_out(dynamics: Dynamics) -> bool:
         if block[source] != block[target] and source < count and reads[flow] == 1
         if np.isclose(slopes[flow, source] * dynamics.size / count, rates[flow], rtol=1e-12, atol=0)
     }
-    return drained.issuperset(np.flatnonzero(dynamics.infected))
+    return drained >= ill
 
 
 def _start(dynamics: Dynamics, chance: np.random.Generator, attempt: int) -> np.ndarray:
@@ -84,15 +86,7 @@ def _newton(dynamics: Dynamics, state: np.ndarray, factor: float) -> tuple[np.nd
         residual, slopes = residual[rows], slopes[np.ix_(rows, support)]
         if not (np.isfinite(residual).all() and np.isfinite(slopes).all()):
             break
-        try:
-            is_square = slopes.shape[0] == slopes.shape[1] > 40
-            step = (
-                np.linalg.solve(slopes, -residual)
-                if is_square
-                else np.linalg.lstsq(slopes, -residual, 1e-13)[0]
-            )
-        except np.linalg.LinAlgError:
-            break
+        step = solve_linear(slopes, -residual)
         longest = np.abs(step).max(initial=0)
         state[support] *= np.exp(step * _LONGEST_STEP / max(longest, _LONGEST_STEP))
         if longest < 1e-7:
@@ -106,17 +100,19 @@ def _newton(dynamics: Dynamics, state: np.ndarray, factor: float) -> tuple[np.nd
 
 def _supports(dynamics: Dynamics, infected: bool) -> list[np.ndarray]:
     ill, typical = dynamics.infected, dynamics.size / len(dynamics.names)
-    bases = [~ill & (dynamics.anchor > 0), ~ill]
+    start = _settle(dynamics, ~ill & (dynamics.anchor > 0)) & ~ill
+    seeds = [start, ~ill, np.zeros_like(ill)]
     if infected:
-        places = np.flatnonzero(ill)
+        places, cells = np.flatnonzero(ill), np.arange(len(ill))
         pattern = np.nan_to_num(dynamics.jacobian(typical * ~ill))[np.ix_(ill, ill)]
-        seeds = [np.isin(np.arange(len(ill)), places[block]) for block in graphs.components(pattern)[:12]]
-        alone = _distinct([_settle(dynamics, bases[0] | seed) for seed in seeds])
-        pairs = [first | second for first, second in islice(combinations(alone, 2), 10)]
-        wanted = [_settle(dynamics, each) for each in (bases[0] | ill, *pairs, ill | ~ill)]
-        return _distinct([each for each in (wanted[0], *alone, *wanted[1:]) if each[ill].any()])
-    settled = [_settle(dynamics, each) for each in (*bases, ill & ~ill)]
-    return _distinct([each for each in settled if not each[ill].any()])
+        blocks = [np.isin(cells, places[block]) for block in graphs.components(pattern)[:_SEEDS]]
+        alone = _distinct([_settle(dynamics, start | block) for block in blocks])
+        pairs = [first | second for first, second in islice(product(alone, blocks), 3 * _SEEDS)]
+        # A predator or an immune response can be absent too.
+        lacking = [cells != place for place in np.flatnonzero(~ill)[:_SEEDS]]
+        seeds = [start | ill, *alone, *pairs, np.ones_like(ill), *lacking]
+    settled = _distinct([_settle(dynamics, each) for each in seeds])
+    return [each for each in settled if each[ill].any() == infected]
 
 
 def _settle(dynamics: Dynamics, support: np.ndarray) -> np.ndarray:

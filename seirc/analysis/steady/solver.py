@@ -49,17 +49,17 @@ class Solver:
 
     def solve(self, infected: bool, factor: float = 1.0, effort: float = 1.0) -> Solutions:
         """Those with infection, or those without. Raises `MissingValues`."""
-        obstacle = _LARGE
+        found = Solutions(obstacle=_LARGE)
         if self.problem:
             try:
-                return solve_exactly(self.problem, self.values, infected, self._factors(factor))
+                found = solve_exactly(self.problem, self.values, infected, self._factors(factor))
             except NotRational:
-                obstacle = _IRRATIONAL
+                found.obstacle = _IRRATIONAL
             except OverBudget as problem:
-                obstacle = str(problem)
+                found.obstacle = str(problem)
             except ArithmeticError:
                 return Solutions(doubts=[_UNDEFINED], method="none")
-        return self._search(infected, factor, effort, obstacle)
+        return self._search(found, infected, factor, effort) if found.obstacle else found
 
     def without_algebra(self) -> Solver:
         other = replace(self, problem=None)
@@ -72,7 +72,7 @@ class Solver:
         exact = sympy.Rational(*factor.as_integer_ratio())
         return {self.numeric.flows[flow]: exact for flow in np.flatnonzero(self.dynamics.scaled)}
 
-    def _search(self, infected: bool, factor: float, effort: float, obstacle: str) -> Solutions:
+    def _search(self, found: Solutions, infected: bool, factor: float, effort: float) -> Solutions:
         dynamics = self.dynamics
         if not dynamics.has_values:
             raise MissingValues
@@ -81,8 +81,6 @@ class Solver:
         if len(self.names) > limits.SEARCHED_COMPARTMENTS:
             reason = f"no search is made among more than {limits.SEARCHED_COMPARTMENTS} compartments"
             return Solutions(doubts=[reason], method="none")
-        with np.errstate(all="ignore"):
-            found = search(dynamics, infected, factor, effort)
-        found.method = "search"
-        found.doubts.append(f"this is a numeric search, since {obstacle}")
-        return found
+        search(dynamics, found, infected, factor, effort)
+        doubt = f"this is a numeric search, since {found.obstacle}"
+        return replace(found, method="search", doubts=[*found.doubts, doubt])

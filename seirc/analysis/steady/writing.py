@@ -45,7 +45,11 @@ def reproduction_numbers(problem: Problem, r0: Reproduction | None) -> list[Numb
     if r0 is None or r0.formula is None:
         return []
     if r0.structure != "strains":
-        return [Number(problem.fresh_symbol("R0"), r0.formula)]
+        return [
+            Number(
+                problem.fresh_symbol("R_0" if "R0" in problem.system.model.declarations else "R0"), r0.formula
+            )
+        ]
     parts = enumerate(r0.parts, 1)
     return [Number(problem.fresh_symbol(f"R0_{k}"), part.formula) for k, part in parts if part.formula]
 
