@@ -1,5 +1,6 @@
 """Verdicts on `stable`, `unstable` and `globally_stable`. Only a proof makes one hold."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -7,11 +8,13 @@ import sympy
 
 from seirc.analysis.budget import OverBudget
 from seirc.analysis.evidence import Evidence, LeftOut
+from seirc.analysis.signs import possible_signs
 from seirc.analysis.stability import lyapunov
 from seirc.analysis.stability.analysis import StabilityAnalysis
 from seirc.analysis.stability.disease_free import DiseaseFreeProofs, Proof, reproduction_numbers
 from seirc.analysis.stability.endemic import EndemicProofs
 from seirc.analysis.stability.persistence import (
+    dies_out_at_threshold,
     endemic_state_attracts,
     endemic_state_exists,
     infection_fills_all,
@@ -22,7 +25,7 @@ from seirc.analysis.stability.setting import Setting, varies_in_time
 from seirc.model import expressions as ex
 from seirc.model.ir import StabilityStatement
 from seirc.review.algebra import Formulas
-from seirc.review.reading import Unavailable
+from seirc.review.reading import Unavailable, is_endemic, quantities_in
 from seirc.review.sampling import Domain
 from seirc.review.stability_search import Search
 from seirc.review.verdict import Verdict, undecided
@@ -67,21 +70,27 @@ def _condition(statement: StabilityStatement, setting: Setting, stability: Stabi
         return ex.Ref(setting.r0.name, "parameter") if is_r0 else None
 
     written = ex.substitute(statement.condition, as_symbol)
-    if any(isinstance(part, ex.Quantity) for part in ex.walk(written)):
+    if quantities_in([written]):
         condition = Formulas(stability.threshold, setting.system).of(written)
     else:
         condition = setting.system.convert(written)
     try:
         if condition.free_symbols & set(setting.system.state):
-            dfe = stability.threshold.dfe
-            if statement.point != "dfe" or isinstance(dfe, LeftOut):
-                raise Unavailable("it reads the endemic state")
-            condition = condition.xreplace(
-                setting.written({k: each.formula for k, each in dfe.state.items()})
-            )
+            point = "endemic" if any(map(is_endemic, quantities_in([written]))) else statement.point
+            condition = condition.xreplace(setting.written(_formulas_of(point, stability)))
         return setting.put(condition)
     except TypeError:  # SymPy refuses to compare with an undefined number
         raise Unavailable("it divides by zero") from None
+
+
+def _formulas_of(point: str, stability: StabilityAnalysis) -> Mapping[str, sympy.Expr | None]:
+    if point == "dfe":
+        dfe = stability.threshold.dfe
+        return {} if isinstance(dfe, LeftOut) else {name: each.formula for name, each in dfe.state.items()}
+    families = stability.equilibria.families
+    if not families.complete or len(families.members) != 1 or families.members[0].reduction:
+        raise Unavailable("it reads the endemic state, which has no single closed form")
+    return families.members[0].formulas
 
 
 class _Prover:
@@ -114,18 +123,32 @@ class _Prover:
 
     def _disease_free(self, condition: sympy.Basic) -> Proof:
         if self.kind == "globally_stable":
-            if self.dfe.side_of_threshold(condition) != -1:
-                raise Unavailable("its condition could not be shown to imply R0 < 1")
-            try:
-                lyapunov.verify_hypotheses(self.dfe)
-            except Unverified as hypothesis:
-                raise Unavailable(lyapunov.lacking(hypothesis)) from None
-            return Proof(lyapunov.METHOD)
+            return self._by_lyapunov(condition)
         if proof := self.dfe.stable(condition) if self.kind == "stable" else self.dfe.unstable(condition):
             return proof
         if self.dfe.side_of_threshold(condition) == (-1 if self.kind == "stable" else 1):
             raise Unavailable(self.dfe.obstacle)
+        if self.kind == "stable" and self._is_at_most_threshold(condition):
+            return self._by_lyapunov(condition)
         raise Unavailable(_UNPROVED_HURWITZ)
+
+    def _is_at_most_threshold(self, condition: sympy.Basic) -> bool:
+        margin, premises = 1 - self.setting.r0, self.dfe.premises(condition)
+        signs = (possible_signs(margin.xreplace(each.substitution), each.assumptions) for each in premises)
+        return any(each and -1 not in each for each in signs)
+
+    def _by_lyapunov(self, condition: sympy.Basic) -> Proof:
+        if not self._is_at_most_threshold(condition):
+            raise Unavailable("its condition could not be shown to imply R0 <= 1")
+        try:
+            limits = lyapunov.verify_hypotheses(self.dfe)
+        except Unverified as hypothesis:
+            raise Unavailable(lyapunov.lacking(hypothesis)) from None
+        if self.dfe.side_of_threshold(condition) == -1:
+            return Proof(lyapunov.METHOD)
+        if dies_out_at_threshold(self.dfe, limits):
+            return Proof(f"{lyapunov.METHOD} At R0 = 1, LaSalle's invariance principle completes the proof.")
+        raise Unavailable("it is proved for R0 < 1, but not for R0 = 1")
 
     def _endemic(self, condition: sympy.Basic) -> Proof:
         if self.kind == "unstable":
@@ -159,7 +182,7 @@ class _Prover:
             each.stable(condition) if self.kind == "stable" else each.unstable(condition) for each in possible
         ]
         if not proofs:
-            raise Unavailable("there is no endemic state where its condition holds")
+            raise Unavailable("there is no endemic state for it to speak of")
         if not all(proofs) or not proofs[0]:
             raise Unavailable(_UNPROVED_HURWITZ)
         if condition == sympy.true:

@@ -17,16 +17,25 @@ from seirc.analysis.stability.analysis import StabilityAnalysis
 from seirc.analysis.stability.at_values import disease_free_spectrum, steady_spectrum
 from seirc.analysis.stability.spectrum import Spectrum
 from seirc.analysis.system import exact
-from seirc.model.ir import StabilityStatement
+from seirc.model.ir import StabilityStatement, family_of
 from seirc.model.order import reach
 from seirc.review.sampling import Domain, Sample
 from seirc.review.verdict import Counterexample, Verdict
 
 _DRAWS = 30
-_CLIMBS = 120
+_CLIMBS = 100
 _FULL_EFFORT = 10  # compartments; a larger model gets fewer tries
-_TARGETS = (0.99, 1.05, 0.9, 2.0, 0.97, 8.0)  # for R0: a backward bifurcation shows just below 1
-_MOST_STEERED = 40
+_TARGETS = (
+    0.99,
+    1.05,
+    0.9,
+    2.0,
+    0.97,
+    8.0,
+    1.0001,
+    0.9999,
+)  # for R0: a backward bifurcation shows just below 1
+_MOST_STEERED = 12
 _R0_ERROR = 1e-9
 
 
@@ -66,7 +75,7 @@ class Search:
 
     def further(self) -> Verdict | None:
         progress.announce("looking for a counterexample")
-        effort = min(1, _FULL_EFFORT / len(self.domain.model.compartments))
+        effort = min(1, _FULL_EFFORT / len(self.domain.model.compartments)) ** 2
         draws = list(self.domain.samples(2 + int(_DRAWS * effort)))
         steered = (
             self._steered(each, _TARGETS[at % len(_TARGETS)]) for at, each in enumerate(draws[:1] * 3 + draws)
@@ -112,6 +121,7 @@ class Search:
         others = (flow for flow in model.flows if flow.name not in infection.new_infections)
         elsewhere = set().union(*(reach(model, flow.rate).parameters for flow in others))
         names = [each.name for each in self.domain.free if each.high is None and each.name not in elsewhere]
+        names.sort(key=lambda name: name != family_of(name))  # a table's cells come last
         halved = {
             name: self.domain.complete({**base, name: base[name] / 2}) for name in names[:_MOST_STEERED]
         }
@@ -123,16 +133,17 @@ class Search:
         """With transmission scaled until R0 is near the target, by the secant method on logarithms."""
         sample: Sample | None = start
         scale, slope, last = 0.0, 1.0, None
+        tolerance, digits = (0.008, 3) if abs(target - 1) > 0.009 else (5e-5, 6)
         for _ in range(5 if self._transmission else 0):
             if sample is None or not (r0 := self._r0(sample)):
                 return None
             miss = math.log(r0 / target)
-            if abs(miss) < 0.008:
+            if abs(miss) < tolerance:
                 break
             if last and scale != last[0]:
                 slope = max((miss - last[1]) / (scale - last[0]), 0.1)
             last, scale = (scale, miss), min(max(scale - miss / slope, -30), 30)
-            scaled = {name: _rounded(start[name] * math.exp(scale), 3) for name in self._transmission}
+            scaled = {name: _rounded(start[name] * math.exp(scale), digits) for name in self._transmission}
             sample = self.domain.complete({**start, **scaled})
         return sample
 

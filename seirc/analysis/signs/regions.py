@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from flint import fmpq_mpoly
+
 from seirc.analysis.signs.coefficients import (
     IMPOSSIBLE,
     NEGATIVE,
@@ -221,5 +223,7 @@ def _factors(polynomial: Polynomial, steps: Steps) -> tuple[int, list[tuple[Poly
     if len(polynomial) > _FACTORED_TERMS or polynomial.total_degree() > _FACTORED_DEGREE:
         return 1, [(polynomial, 1)]
     steps.spend(200 + 10 * len(polynomial))
-    number, factors = polynomial.factor()
-    return int(number), [(factor, int(power)) for factor, power in factors]
+    number, factors = fmpq_mpoly(polynomial).factor()  # the integer version overflows as it sorts its result
+    ring = polynomial.context()
+    whole = [(ring.from_dict({term: each.p for term, each in part.terms()}), int(n)) for part, n in factors]
+    return int(number), whole

@@ -79,16 +79,24 @@ def verify_surroundings(region: Region) -> None:
     region.verify_nonnegative()
 
 
+def shortfalls(proofs: DiseaseFreeProofs) -> dict[sympy.Symbol, sympy.Expr]:
+    """f: by how much each infected compartment grows more slowly than F - V makes it."""
+    assert proofs.F and proofs.V
+    infected, rhs = proofs.setting.infected, proofs.setting.rhs
+    rows = zip(infected, proofs.F, proofs.V, strict=True)
+    return {
+        each: weighted(new, infected) - weighted(transfer, infected) - rhs[each]
+        for each, new, transfer in rows
+    }
+
+
 def verify_hypotheses(proofs: DiseaseFreeProofs) -> list[Limit]:
     """The limits that mark out the region. Raises `Unverified`."""
     region, setting = Region(proofs), proofs.setting
     verify_surroundings(region)
-    assert proofs.F and proofs.V
-    shortfalls = {
-        each: weighted(new, setting.infected) - weighted(transfer, setting.infected) - setting.rhs[each]
-        for each, new, transfer in zip(setting.infected, proofs.F, proofs.V, strict=True)
+    doubtful = {
+        each: f for each, f in shortfalls(proofs).items() if not prove_nonnegative(f, proofs.assumptions)
     }
-    doubtful = {each: f for each, f in shortfalls.items() if not prove_nonnegative(f, proofs.assumptions)}
     used: list[Limit] = []
     for each, shortfall in doubtful.items():
         limits = _limits_for(shortfall, region)
@@ -109,12 +117,12 @@ def _limits_for(shortfall: sympy.Expr, region: Region) -> list[Limit] | None:
     touched = [each for each in region.limits if read.intersection(each.members)]
     at_most = [replace(each, reached=False) for each in totals]
     for limits in dict.fromkeys(map(tuple, (at_most, singles, totals, touched))):
-        if limits and prove_nonnegative(shortfall, _within(limits, region.assumptions)):
+        if limits and prove_nonnegative(shortfall, within(limits, region.assumptions)):
             return list(limits)
     return None
 
 
-def _within(limits: Sequence[Limit], assumptions: Assumptions) -> Assumptions:
+def within(limits: Sequence[Limit], assumptions: Assumptions) -> Assumptions:
     """The region's interior, which is enough, since the region is convex and the rates are continuous."""
     inside = assumptions.given_positive(*(each.value - each.total for each in limits if not each.reached))
     return inside.given_zero(*(each.value - each.total for each in limits if each.reached))

@@ -1,4 +1,4 @@
-"""What can be proved of the endemic states with no formula for them: that one exists, and that it attracts."""
+"""What can be proved of lasting infection with no formula for it: none at R0 = 1, and one state above."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from seirc.analysis.signs import prove_positive
 from seirc.analysis.stability.characteristic import Rows, submatrix, weighted
 from seirc.analysis.stability.disease_free import DiseaseFreeProofs, Proof
 from seirc.analysis.stability.hurwitz import off_diagonal, zero_roots
-from seirc.analysis.stability.lyapunov import verify_surroundings
+from seirc.analysis.stability.lyapunov import shortfalls, verify_surroundings, within
 from seirc.analysis.stability.mass_action import recognise
-from seirc.analysis.stability.region import Region, Unverified, emptied
+from seirc.analysis.stability.region import Limit, Region, Unverified, emptied
 from seirc.analysis.stability.setting import Setting
 
 _BY_VOLTERRA = (
@@ -57,6 +57,29 @@ def _is_one_strain(proofs: DiseaseFreeProofs, new: Rows, transfers: Rows) -> boo
     infects, moves = (np.array([[entry != 0 for entry in row] for row in each]) for each in (new, transfers))
     blocks = set(graphs.labels(infects | moves)[infects.any(axis=0)].tolist())
     return len(blocks) == 1 and all(prove_positive(entry, proofs.assumptions) for entry in entries)
+
+
+def dies_out_at_threshold(proofs: DiseaseFreeProofs, limits: list[Limit]) -> bool:
+    """LaSalle's step for R0 = 1, given the region: Q stays constant only where there is no infection."""
+    assert proofs.F and proofs.V
+    if not infection_fills_all(proofs.setting) or not _is_one_strain(proofs, proofs.F, proofs.V):
+        return False
+    reachable = [each for each in limits if not each.reached and not each.repels]
+    closed = within([each for each in limits if each not in reachable], proofs.assumptions)
+    closed = closed.given(*(each.total <= each.value for each in reachable))
+    links = np.array(
+        [
+            [a != 0 or b != 0 for a, b in zip(*rows, strict=True)]
+            for rows in zip(proofs.F, proofs.V, strict=True)
+        ]
+    )
+    infectious = np.array([any(entry != 0 for entry in column) for column in zip(*proofs.F, strict=True)])
+    weighed = graphs.downstream(links.T, infectious)
+    return any(
+        prove_positive(f, closed)
+        for f, counts in zip(shortfalls(proofs).values(), weighed, strict=True)
+        if counts
+    )
 
 
 def endemic_state_exists(proofs: DiseaseFreeProofs, condition: sympy.Basic) -> bool:

@@ -10,7 +10,7 @@ import sympy
 
 from seirc.analysis.algebra import derivative, expanded_terms
 from seirc.analysis.factoring import is_zero
-from seirc.analysis.signs import prove_negative, prove_nonnegative, prove_positive
+from seirc.analysis.signs import possible_signs, prove_negative, prove_nonnegative, prove_positive
 from seirc.analysis.stability.characteristic import cancelled
 from seirc.analysis.stability.disease_free import DiseaseFreeProofs
 from seirc.analysis.stability.hurwitz import is_metzler, zero_roots
@@ -28,6 +28,7 @@ class Limit:
     members: tuple[sympy.Symbol, ...]
     value: sympy.Expr
     reached: bool = False
+    repels: bool = False  # a trajectory with no compartment empty cannot stay at the limit
 
     @property
     def total(self) -> sympy.Expr:
@@ -163,12 +164,13 @@ class Region:
         hosts = [each for each in members if each in self._hosts]
         block = self.proofs.uninfected_block(hosts)
         pairs = zip(hosts, self.proofs.linear_changes(hosts), strict=True)
+        losses = {
+            each: possible_signs(linear - self.setting.rhs[each], self.assumptions) for each, linear in pairs
+        }
         if (
-            all(
-                prove_nonnegative(linear - self.setting.rhs[each], self.assumptions) for each, linear in pairs
-            )
+            all(-1 not in signs for signs in losses.values())
             and is_metzler(block, self.assumptions)
             and zero_roots(block, self.assumptions) == 0
         ):
-            return [Limit((each,), self.proofs.point[each]) for each in hosts]
+            return [Limit((each,), self.proofs.point[each], repels=losses[each] == {1}) for each in hosts]
         return []
