@@ -54,7 +54,11 @@ def _bifurcation(w: Writing, bifurcation: Bifurcation) -> list[Block]:
         numbers = rounded(bifurcation.factor), equal(a, None, bifurcation.a), equal(b, None, bifurcation.b)
         text = "The factor is {}. With the infected entries of the right null vector summing to 1, {} and {}."
         blocks.append(Statement(Mark.COMPUTED, say(text, *numbers)))
-    if bifurcation.criterion is not None and not bifurcation.proved:
+    if (
+        bifurcation.criterion is not None
+        and not bifurcation.proved
+        and w.is_readable("the general criterion for the bifurcation", [bifurcation.criterion], 250)
+    ):
         blocks.append(Statement(Mark.PROVED, ("In general it is backward where",)))
         blocks += w.displayed([chain(w.formula(bifurcation.criterion), ">", _ZERO)])
     return [*blocks, direction(bifurcation)]

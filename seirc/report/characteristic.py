@@ -1,17 +1,17 @@
 """The Jacobian at a state, its characteristic polynomial and the Routh-Hurwitz conditions."""
 
-from seirc.analysis.evidence import LeftOut
 from seirc.analysis.stability.local import LocalStability
 from seirc.analysis.stability.results import Factor, Linearisation, Polynomial
 from seirc.document.inline import Mark, Text, listed, say
+from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Paragraph, Statement
 from seirc.document.symbols import Applied, Symbol, chain
 from seirc.model import expressions as ex
-from seirc.report.wording import compartments, equal, name, optional, polynomial, size, table
-from seirc.report.writing import State, Writing
+from seirc.report.wording import compartments, equal, name, optional, polynomial, table
+from seirc.report.writing import TOO_LONG, State, Writing
 
 _LARGEST_JACOBIAN, _LARGEST_INDEXED = 10, 6
-_LONGEST_COEFFICIENTS, _LONGEST_CONDITION = 500, 110  # nodes
+_LONGEST_JACOBIAN, _LONGEST_COEFFICIENTS, _LONGEST_CONDITION = 260, 330, 100  # ems
 
 
 def is_printable(w: Writing, rows: int) -> bool:
@@ -23,24 +23,26 @@ def derivation(w: Writing, local: LocalStability, at: State) -> list[Block]:
     """States that share their formulas share one derivation, and differ only in the numbers."""
     found = w.found("the Jacobian at an equilibrium", local.linearisation)
     if found and not is_printable(w, len(found.compartments)):
-        w.found("the Jacobians and characteristic polynomials", LeftOut("they are too large to read"))
+        w.found("the Jacobians and characteristic polynomials", TOO_LONG)
         return []
     is_first = not found or w.is_news((at, found))
-    characteristic = w.found("the characteristic polynomial", local.polynomial)
     blocks: list[Block] = []
-    if not is_first:
-        blocks.append(
-            Paragraph(("The Jacobian and its polynomial have the same form as at the state before.",))
-        )
-    elif found and found.compartments:
-        blocks += _linearisation(w, found, at)
-    if characteristic and characteristic.factors:
-        if (
-            size(*(w.formula(each) for f in characteristic.factors for each in f.coefficients))
-            > _LONGEST_COEFFICIENTS
-        ):
-            w.found("the characteristic polynomial", LeftOut("its coefficients are too long to read"))
-            return blocks
+    if (
+        found
+        and found.compartments
+        and w.is_readable("the Jacobian at an equilibrium", found.matrix, _LONGEST_JACOBIAN)
+    ):
+        same = Paragraph(("The Jacobian has the same form as at an earlier state.",))
+        blocks += _linearisation(w, found, at) if is_first else [same]
+    characteristic = w.found("the characteristic polynomial", local.polynomial)
+    coefficients = (
+        [each for factor in characteristic.factors for each in factor.coefficients] if characteristic else []
+    )
+    if (
+        characteristic
+        and coefficients
+        and w.is_readable("the characteristic polynomial", coefficients, _LONGEST_COEFFICIENTS)
+    ):
         blocks += _polynomial(w, characteristic, at) if is_first else []
         blocks += _hurwitz(w, characteristic, at)
     return blocks
@@ -76,7 +78,7 @@ def _polynomial(w: Writing, found: Polynomial, at: State) -> list[Block]:
         for k, symbol in enumerate(factor.names)
     ]
     return [
-        Statement(w.algebra, ("Its characteristic polynomial is",)),
+        Statement(w.algebra, ("The characteristic polynomial is",)),
         *w.displayed([chain(Applied(w.unused("P", "χ", "Φ"), (variable,)), "=", product)]),
         *([Paragraph(("where",)), *w.displayed(rows)] if rows else []),
         *w.numbers(found.numbers),
@@ -90,12 +92,12 @@ def _hurwitz(w: Writing, found: Polynomial, at: State) -> list[Block]:
             left = w.formula(each.formula if factor.names else factor.coefficients[0], at)
             shown = (
                 chain(left, ">", ex.number(0))
-                if size(left) <= _LONGEST_CONDITION
+                if length(left) <= _LONGEST_CONDITION
                 else "a longer Hurwitz determinant is positive"
             )
             rows.append((shown, optional(each.value), Mark.PROVED if each.proved else Mark.UNDECIDED))
     roots = "roots" if all(factor.conditions for factor in found.factors) else "roots other than 0"
-    lead = f"By the Routh–Hurwitz criterion, its {roots} all have negative real parts exactly when these conditions hold."
+    lead = f"By the Routh–Hurwitz criterion, the {roots} all have negative real parts exactly when these conditions hold."
     general = f"Whenever {found.premise}" if found.premise else "For all values"
-    columns = {"Condition": "l", "Left side at the given values": "r", general: "l"}
+    columns = {"Condition": "l", "At the given values": "r", general: "l"}
     return [Paragraph((lead,)), *table(columns, rows)] if rows else []

@@ -1,6 +1,8 @@
 """The section that restates the model: compartments, flows, equations, parameters and events."""
 
 from seirc.document.inline import Code, Text, joined, listed, say
+from seirc.document.maths.names import is_cut_short
+from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Bullets, Matrix, Paragraph, Section
 from seirc.document.symbols import INFINITY, Applied, Symbol, chain
 from seirc.model import expressions as ex
@@ -8,20 +10,23 @@ from seirc.model.ir import Assignment, Declaration, Event, Flow, Model, Party, c
 from seirc.model.values import starting_values
 from seirc.report.balances import is_anonymous, variables_of
 from seirc.report.overview import equations
-from seirc.report.wording import MOST_ROWS, Cell, given, name, size, table
+from seirc.report.wording import MOST_ROWS, Cell, given, name, table
 
 _OUTSIDE = Symbol("∅", "", "upright")
 _LISTED_CELLS, _MATRIX_ROWS = 16, 6
-_LONGEST_RATE = 150  # nodes
+_LONGEST_RATE = 120  # ems
 
 
 def description(model: Model) -> Section:
     compartments = [
-        (_heading(each, model), each.description, _value(each, model)) for each in model.compartments
+        (_heading(each, model), _meaning(each), _value(each, model)) for each in model.compartments
     ]
-    flows = [(Code(cell_name(f.name, f.members)), _movement(f), _rate(f), f.description) for f in model.flows]
+    flows = [
+        (str(k), Code(cell_name(f.name, f.members)), _movement(f), _rate(f), f.description)
+        for k, f in enumerate(model.flows, 1)
+    ]
     parameters = [
-        (_heading(each, model), each.description, _value(each, model), _range(each))
+        (_heading(each, model), _meaning(each), _value(each, model), _range(each))
         for each in model.parameters
     ]
     lets = [
@@ -38,7 +43,7 @@ def description(model: Model) -> Section:
         *(Paragraph(_index(index)) for index in model.indices),
         *table({"Compartment": "l", "Meaning": "l", "Initial value": "r"}, compartments),
         Paragraph(say("Each rate is the total rate of its flow.") + unit + _recovered(model)),
-        *table({"Flow": "l", "From, to": "l", "Rate": "l", "Meaning": "l"}, flows),
+        *table({"": "r", "Flow": "l", "From, to": "l", "Rate": "l", "Meaning": "l"}, flows),
         *equations(model),
         *table({"Quantity": "l", "Meaning": "l", "Value": "r"}, lets),
     ]
@@ -76,6 +81,11 @@ def _index(index: ex.Index) -> Text:
 
 def _heading(each: Declaration, model: Model) -> ex.Expr:
     return ex.Ref(each.name, each.kind, variables_of(each, model))
+
+
+def _meaning(each: Declaration) -> Text:
+    """With the name in full, where formulas cut it short."""
+    return joined([*[Code(each.name)] * is_cut_short(each.name), *filter(None, [each.description])], ": ")
 
 
 def _is_matrix(each: Declaration, model: Model) -> bool:
@@ -133,7 +143,7 @@ def _movement(flow: Flow) -> Text:
 
 
 def _rate(flow: Flow) -> Cell:
-    return flow.rate if size(flow.rate) <= _LONGEST_RATE else "see the equations"
+    return flow.rate if length(flow.rate) <= _LONGEST_RATE else "see the equations"
 
 
 def assignments(changes: tuple[Assignment, ...], relation: str = "=") -> Text:
@@ -149,7 +159,7 @@ def assignments(changes: tuple[Assignment, ...], relation: str = "=") -> Text:
         equation = chain(change.target if named else name(change.target.name), relation, value)
         return say("{} if {}", equation, change.guard) if change.guard else (equation,)
 
-    return listed(map(written, changes))
+    return listed(map(written, changes), MOST_ROWS)
 
 
 def _event(event: Event, model: Model) -> Text:

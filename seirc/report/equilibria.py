@@ -11,17 +11,18 @@ from seirc.analysis.equilibrium_results import (
 )
 from seirc.analysis.evidence import LeftOut
 from seirc.document.inline import Mark, listed, say
+from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Paragraph, Section, Statement
 from seirc.document.symbols import Chain, Symbol, chain, rounded
 from seirc.model import expressions as ex
 from seirc.report.bifurcation import bifurcation_section
 from seirc.report.states import Entry, state_blocks
-from seirc.report.wording import counted, polynomial, size
+from seirc.report.wording import counted, polynomial
 from seirc.report.writing import Writing
 
 MOST_STATES = 6
 _MOST_COEFFICIENTS = 13
-_LONGEST_INLINE = 30  # nodes
+_LONGEST_INLINE = 25  # ems
 _ZERO = ex.number(0)
 
 
@@ -102,7 +103,7 @@ def equilibrium(w: Writing, state: Equilibrium) -> list[Block]:
 
 
 def _existence(w: Writing, needs: list[Chain]) -> list[Block]:
-    if size(*(term for need in needs for term in need.terms)) > _LONGEST_INLINE:
+    if length(*(term for need in needs for term in need.terms)) > _LONGEST_INLINE:
         return [Statement(Mark.PROVED, ("It exists exactly when",)), *w.displayed(needs)]
     text = say("It exists exactly when {}.", listed(needs)) if needs else ("It exists for all values.",)
     return [Statement(Mark.PROVED, text)]
@@ -135,7 +136,10 @@ def _reduction(w: Writing, reduction: Reduction) -> list[Block]:
     return [
         Statement(Mark.PROVED, say("Elimination leaves one equation for {}:", meant)),
         *w.displayed([chain(polynomial(names, unknown), "=", _ZERO)]),
-        Paragraph(("where",)),
-        *w.displayed(rows),
+        *(
+            [Paragraph(("where",)), *w.displayed(rows)]
+            if w.is_readable("the coefficients of the equilibrium's polynomial", reduction.coefficients)
+            else []
+        ),
         Paragraph(("Each root at which no compartment is negative gives a state:",)),
     ]

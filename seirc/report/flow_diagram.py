@@ -1,14 +1,11 @@
 """The flow diagram: one box for each compartment, indexed or not, and one arrow for each pair."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection
 
 from seirc.document.figures import Arrow, Diagram, Node
 from seirc.document.inline import say
-from seirc.document.maths.boxes import width
-from seirc.document.maths.names import Notation
-from seirc.document.maths.typeset import Typesetter
+from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Figure, Paragraph
 from seirc.document.symbols import Symbol
 from seirc.model import expressions as ex
@@ -17,15 +14,19 @@ from seirc.report.balances import collected, net_changes, variables_of
 
 _MOST_BOXES, _MOST_ARROWS = 48, 110
 _WIDEST_LABEL = 11.0  # ems
+_LONGEST_NAME = 14
 
 
-def _label(flows: list[Flow]) -> ex.Expr:
-    """The flows' total rate, or their names where that is too wide."""
+def _label(flows: list[Flow], model: Model) -> ex.Expr:
+    """The flows' total rate; where that is too wide, their names, or else their numbers."""
     total = collected(ex.add([flow.rate for flow in flows]))
-    if width(Typesetter(Notation(), math.inf, display=False).row(total)) <= _WIDEST_LABEL:
+    if length(total) <= _WIDEST_LABEL:
         return total
-    names = ", ".join(dict.fromkeys(flow.name for flow in flows))
-    return Symbol(names if len(names) < 24 else flows[0].name + ", …" * (len(flows) > 1), names, "upright")
+    text = ", ".join(dict.fromkeys(flow.name for flow in flows))
+    if len(text) > _LONGEST_NAME:
+        numbers = [str(k) for k, each in enumerate(model.flows, 1) if any(each is flow for flow in flows)]
+        text = f"({', '.join(numbers if len(numbers) < 5 else [*numbers[:3], '…'])})"
+    return Symbol(text, text, "upright")
 
 
 def flow_diagram(model: Model, infected: Collection[str] = (), new: Collection[str] = ()) -> list[Block]:
@@ -52,9 +53,10 @@ def flow_diagram(model: Model, infected: Collection[str] = (), new: Collection[s
             ends = (box, len(nodes)) if change < 0 else (len(nodes), box)
             count = None if abs(change) == 1 else ex.Number(abs(change))
             arrows[ends] = Arrow(*ends, count, _is_new(flow, new))
-        nodes.append(Node(_label([flow]), "reaction"))
+        nodes.append(Node(_label([flow], model), "reaction"))
     direct = [
-        Arrow(*ends, _label(flows), any(_is_new(f, new) for f in flows)) for ends, flows in pairs.items()
+        Arrow(*ends, _label(flows, model), any(_is_new(f, new) for f in flows))
+        for ends, flows in pairs.items()
     ]
     drawn = (*direct, *arrows.values())
     if not 0 < len(nodes) <= _MOST_BOXES or len(drawn) > _MOST_ARROWS:
@@ -62,7 +64,7 @@ def flow_diagram(model: Model, infected: Collection[str] = (), new: Collection[s
         return [Paragraph((too_large,))] if nodes else []
     caption = [
         "The flows, with their total rates",
-        ", or their names where a rate is long"
+        ", or their names or numbers where a rate is long"
         * any(isinstance(each.label, Symbol) for each in (*drawn, *nodes)),
         ". Infected compartments and new infections are orange" * bool(infected),
         ". A box with a subscript index stands for all its cells"

@@ -1,6 +1,6 @@
 """The full report, section by section."""
 
-from seirc.document.inline import Code, Text, listed, say
+from seirc.document.inline import Code, Text, joined, listed, say
 from seirc.document.nodes import Bullets, Document, Section
 from seirc.findings import Findings
 from seirc.model.ir import Model
@@ -40,7 +40,7 @@ def full_report(findings: Findings) -> Document:
 def _byline(model: Model) -> tuple[Text, ...]:
     scenario = say(", scenario {}", Code(model.scenario)) if model.scenario else ()
     origin = say("Analysis by seirc of the model {}{}.", Code(model.name), scenario)
-    return (*(("Source: ", citation) for citation in model.citations), origin)
+    return (*[say("Source: {}", joined(model.citations, "; "))] * bool(model.citations), origin)
 
 
 def _left_out(w: Writing) -> Section:

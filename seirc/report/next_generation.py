@@ -1,8 +1,5 @@
 """The steps from the equations to the next-generation matrix."""
 
-import sympy
-
-from seirc.analysis import budget
 from seirc.analysis.threshold_results import Infection, Matrices
 from seirc.document.axes import MOST_CELLS
 from seirc.document.figures import HeatMap
@@ -24,7 +21,7 @@ from seirc.report.writing import Writing
 _NEW, _TRANSFER = Symbol("F", "new", "script"), Symbol("V", "transfer", "script")
 _SMALL = 8  # rows of a matrix that is printed as numbers
 _SMALL_INDEXED = 4
-_LONGEST_ENTRY = 70  # nodes
+_LONGEST_ENTRY = 40  # ems
 
 
 def derivation(w: Writing, infection: Infection, matrices: Matrices) -> list[Block]:
@@ -35,12 +32,24 @@ def derivation(w: Writing, infection: Infection, matrices: Matrices) -> list[Blo
     )
     blocks: list[Block] = [Paragraph(method)]
     few = len(infection.infected) <= (_SMALL_INDEXED if w.model.indices else _SMALL)
-    if few and matrices.new_terms is not None and matrices.transfer_terms is not None:
+    if (
+        few
+        and matrices.new_terms is not None
+        and matrices.transfer_terms is not None
+        and w.is_readable(
+            "the terms of the infected equations", (*matrices.new_terms, *matrices.transfer_terms)
+        )
+    ):
         terms = zip(infection.infected, matrices.new_terms, matrices.transfer_terms, strict=True)
         rows = [(name(cell), w.formula(new), collected(w.formula(lost))) for cell, new, lost in terms]
         blocks += table({"Compartment": "l", "New infections": "l", "Other net losses": "l"}, rows)
     jacobians = say("{} and {} are the Jacobians of the two parts at the disease-free state", F, V)
-    if few and matrices.F is not None and matrices.V is not None:
+    if (
+        few
+        and matrices.F is not None
+        and matrices.V is not None
+        and w.is_readable("the matrices of new infections and transfers", (*matrices.F, *matrices.V))
+    ):
         order = say(", with rows and columns in the order {}:", listed(map(name, infection.infected)))
         blocks += [
             Statement(w.algebra, jacobians + (order if len(infection.infected) > 1 else (":",))),
@@ -48,11 +57,7 @@ def derivation(w: Writing, infection: Infection, matrices: Matrices) -> list[Blo
             *w.matrix(V, matrices.V),
         ]
     else:
-        blocks.append(
-            Paragraph(
-                jacobians + say("; they have {} rows and are not printed.", str(len(infection.infected)))
-            )
-        )
+        blocks.append(Paragraph(jacobians + say(". They are not printed here.")))
     meaning = say(
         "The next-generation matrix is {}. Only the compartments that new infections enter ({}) bear on its spectral"
         " radius, so let {} be its part for those. Each entry is the number of new cases in the row's compartment"
@@ -70,7 +75,7 @@ def _next_generation(w: Writing, matrices: Matrices) -> list[Block]:
     if (
         matrices.K is not None
         and size <= 3
-        and budget.size(sympy.Tuple(*matrices.K)) <= _LONGEST_ENTRY * size**2
+        and w.is_readable("the next-generation matrix in symbols", matrices.K, _LONGEST_ENTRY * (size + 1))
     ):
         blocks += w.matrix(K, matrices.K)
     if values is not None and 1 < size <= _SMALL:

@@ -22,7 +22,7 @@ from seirc.report.time_course import periodic_threshold, phase_range
 from seirc.report.wording import counted, equal, name
 from seirc.report.writing import Writing
 
-_LONGEST_R0 = 80  # nodes
+_LONGEST_R0 = 70  # ems
 _KEY = say(
     "Statements are marked {} where algebra establishes them for all admissible values, {} where they were"
     " worked out at the given values only, and {} where neither was possible.",
@@ -35,9 +35,9 @@ def opening(w: Writing) -> Section:
     colours = () if isinstance(infection, LeftOut) else (infection.infected, infection.new_infections)
     blocks = [
         *r0_result(w, _LONGEST_R0),
+        *invasion(w),
         *periodic_threshold(w),
         *phase_range(w),
-        *invasion(w),
         *_long_run(w),
         *(
             [Statement(Mark.UNDECIDED, say("The model was not simulated: {}", w.reason(w.run)))]

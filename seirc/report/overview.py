@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from seirc.document.inline import Code, Text, listed, say
+from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Document, Equations, Paragraph
 from seirc.document.symbols import Chain, Marked, chain
 from seirc.model import expressions as ex
@@ -12,9 +13,9 @@ from seirc.model.ir import Model
 from seirc.model.values import run_expressions
 from seirc.report.balances import balances, variables_of
 from seirc.report.flow_diagram import flow_diagram
-from seirc.report.wording import MOST_ROWS, counted, size
+from seirc.report.wording import MOST_ROWS, counted
 
-_LONGEST_EQUATION = 1500  # nodes
+_LONGEST_EQUATION = 1200  # ems
 _MOST_NAMED_CELLS = 500
 
 
@@ -58,7 +59,7 @@ def equations(model: Model) -> list[Block]:
     ]
     leads += [("where",), ("The model also defines",)]
     for lead, rows in zip(leads, [*groups.values(), lets, outputs], strict=True):
-        shown = tuple(row for row in rows[: 2 * MOST_ROWS] if size(*row.terms) <= _LONGEST_EQUATION)
+        shown = tuple(row for row in rows[: 2 * MOST_ROWS] if length(*row.terms) <= _LONGEST_EQUATION)
         missing += len(rows) - len(shown)
         blocks += [Paragraph(lead), Equations(shown)] if shown else []
     if missing:

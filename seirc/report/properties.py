@@ -79,7 +79,7 @@ def _population(w: Writing, population: Population) -> list[Block]:
     else:
         total_is = say("The total {} of {}", total, compartments(population.compartments, w.model))
     if population.conserved:
-        start = say(": it stays at {}", _amount(w, population)) if bound and _amount(w, population) else ()
+        start = say(", and starts at {}", _amount(w, population)) if bound and _amount(w, population) else ()
         return [Statement(Mark.PROVED, say("{} is conserved by the flows{}.", total_is, start))]
     blocks: list[Block] = []
     if population.derivative is not None:

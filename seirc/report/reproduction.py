@@ -5,6 +5,7 @@ import math
 from seirc.analysis.evidence import LeftOut
 from seirc.analysis.threshold_results import DiseaseFree, Infection, Reproduction
 from seirc.document.inline import Mark, say
+from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Paragraph, Section, Statement
 from seirc.document.symbols import R0
 from seirc.report.next_generation import derivation
@@ -18,11 +19,11 @@ from seirc.report.wording import (
     grouped,
     optional,
     percent,
-    size,
     table,
 )
 from seirc.report.writing import MARKS, Writing
 
+_LONGEST_R0 = 600  # ems
 _SHARE = "A group's share is of the new infections in each generation, early in an epidemic."
 _HOW_MADE = {
     "routes": "R0 is the sum of these routes of transmission.",
@@ -42,7 +43,7 @@ def reproduction(w: Writing) -> Section:
         blocks.append(Section("The disease-free state", tuple(disease_free(w, dfe))))
     if infection and matrices:
         blocks.append(Section("The next-generation matrix", tuple(derivation(w, infection, matrices))))
-    result = [*r0_blocks(w), *_conditions(w)]
+    result = [*r0_blocks(w, _LONGEST_R0), *_conditions(w)]
     blocks += [Section("The result", tuple(result))] if blocks else result
     return Section("The basic reproduction number", tuple(blocks))
 
@@ -87,7 +88,7 @@ def r0_result(w: Writing, longest: float = math.inf) -> list[Block]:
     if isinstance(r0, LeftOut):
         return [Statement(Mark.UNDECIDED, say("No {} is given: {}", R0, w.reason(r0)))]
     frozen = say(" with the rates of {}", at_time(w.model, w.threshold.time)) if w.varies else ()
-    if r0.formula is not None and (r0.value is None or size(w.formula(r0.formula)) <= longest):
+    if r0.formula is not None and (r0.value is None or length(w.formula(r0.formula)) <= longest):
         lead = Statement(w.algebra, say("The basic reproduction number{} is", frozen))
         return [lead, *w.displayed([equal(R0, w.formula(r0.formula), r0.value)])]
     if r0.value is not None:
@@ -101,18 +102,20 @@ def r0_result(w: Writing, longest: float = math.inf) -> list[Block]:
     return [Statement(Mark.UNDECIDED, say(text, R0))]
 
 
-def r0_blocks(w: Writing) -> list[Block]:
+def r0_blocks(w: Writing, longest: float = math.inf) -> list[Block]:
     r0 = w.found("R0", w.threshold.r0)
-    return [*r0_result(w), *(_parts(w, r0) if r0 else []), *notes(w, "r0", "time", "values")]
+    return [*r0_result(w, longest), *(_parts(w, r0) if r0 else []), *notes(w, "r0", "time", "values")]
 
 
 def _parts(w: Writing, r0: Reproduction) -> list[Block]:
     if not r0.parts:
         return []
+    formulas = [part.formula for part in r0.parts if part.formula is not None]
+    readable = w.is_readable("the formulas of the parts of R0", formulas)
     rows = [
         (
             w.words(part.label),
-            w.optional(part.formula),
+            w.optional(part.formula) if readable else None,
             optional(part.value),
             None if part.share is None else percent(part.share),
         )

@@ -1,5 +1,6 @@
 """The section on the elasticities of R0 and the values at which it is 1."""
 
+from seirc.analysis.evidence import Result
 from seirc.document.figures import Bars
 from seirc.document.inline import Mark, Text, listed, say
 from seirc.document.nodes import Block, Figure, Paragraph, Section, Statement
@@ -10,6 +11,7 @@ from seirc.report.wording import counted, given, name, optional, table
 from seirc.report.writing import Writing
 
 _MOST_BARS, _MOST_PARAMETERS = 15, 25
+_LONGEST = 48  # ems, of one formula
 _AT_THRESHOLD = chain(R0, "=", ex.number(1))
 
 
@@ -25,7 +27,11 @@ def ranked(w: Writing) -> dict[str, float | None]:
 
 def what_matters(w: Writing) -> list[Block]:
     values = {cell: value for cell, value in ranked(w).items() if value}
-    if not values or not w.threshold.has_values:
+    if (
+        not values
+        or not w.threshold.has_values
+        or any(each.value is None for each in w.threshold.sensitivity.values())
+    ):
         return []
 
     def effect(cell: str) -> Text:
@@ -71,14 +77,16 @@ def sensitivity_table(w: Writing) -> list[Block]:
 
 
 def formula_table(w: Writing) -> list[Block]:
-    critical = w.threshold.critical
-    rows = [
-        (
-            name(cell),
-            w.optional(w.threshold.sensitivity[cell].formula),
-            w.optional(critical[cell].formula) if cell in critical else None,
+    def shown(result: Result | None) -> ex.Expr | None:
+        formula = result.formula if result else None
+        readable = formula is not None and w.is_readable(
+            "some formulas of elasticities and critical values", [formula], _LONGEST
         )
-        for cell in ranked(w)
+        return w.optional(formula) if readable else None
+
+    rows = [
+        (name(cell), shown(w.threshold.sensitivity[cell]), shown(w.threshold.critical.get(cell)))
+        for cell in list(ranked(w))[:_MOST_PARAMETERS]
     ]
     return table(
         {"Parameter": "l", "Elasticity": "l", "R0 = 1 at": "l"}, [row for row in rows if any(row[1:])]

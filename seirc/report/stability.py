@@ -49,6 +49,8 @@ def _jacobian(w: Writing) -> list[Block]:
     )
     if system.is_large or not is_printable(w, len(system.state)) or system.assumed:
         return [Paragraph(lead)]
+    if not w.is_readable("the general Jacobian", system.jacobian):
+        return [Paragraph(lead)]
     order = listed(name(each.name) for each in system.state)
     return [Paragraph(lead + say(" In the order {}, the Jacobian is", order)), *w.matrix(_J, system.jacobian)]
 
@@ -104,7 +106,7 @@ def _global(w: Writing) -> list[Block]:
 def _lyapunov(w: Writing, found: Lyapunov) -> list[Block]:
     q = name(w.unused("Q", "L", "W", "U"))
     region = say(" with {}", listed(map(w.formula, found.region))) if found.region else ()
-    if found.function is None:
+    if found.function is None or not w.is_readable("the Lyapunov function in symbols", [found.function], 300):
         weights = [(name(cell), rounded(value)) for cell, value in (found.weights or {}).items()]
         lead = say(
             "On the non-negative states{}, the Lyapunov function is a weighted sum of the infected compartments.",
@@ -112,7 +114,7 @@ def _lyapunov(w: Writing, found: Lyapunov) -> list[Block]:
         )
         return [Paragraph(lead), *table({"Compartment": "l", "Weight at the given values": "r"}, weights)]
     rows = [chain(q, "=", w.formula(found.function))]
-    if found.bound is not None:
+    if found.bound is not None and w.is_readable("the bound on its rate of change", [found.bound], 300):
         rows.append(chain(Marked(q, "derivative"), "<=", w.formula(found.bound)))
     lead = say("On the non-negative states{}, the Lyapunov function is", region)
     return [Paragraph(lead), *w.displayed(rows), *w.numbers(found.numbers)]

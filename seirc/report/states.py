@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from seirc.analysis.evidence import LeftOut
 from seirc.document.inline import say
+from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Paragraph
 from seirc.document.symbols import Marked
 from seirc.model import expressions as ex
-from seirc.report.wording import compartments, equal, name, optional, size, table
-from seirc.report.writing import State, Writing
+from seirc.report.wording import compartments, equal, name, optional, table
+from seirc.report.writing import TOO_LONG, State, Writing
 
 _MOST_EQUATIONS = 12
-_LONGEST_IN_TABLE = 25  # nodes
+_LONGEST = 400  # ems, of all the formulas of a state
 
 
 class Entry(NamedTuple):
@@ -30,18 +30,17 @@ def state_blocks(
     """The compartments that are not empty one by one, then `following`, then those that are empty."""
     filled = {cell: each for cell, each in entries.items() if each != (None, None) and not each.is_zero}
     empty = [cell for cell, each in entries.items() if each.is_zero]
+    formulas = [each.formula for each in filled.values() if each.formula]
+    valued = all(each.value is not None for each in filled.values())
+    if length(*formulas) > (_LONGEST if valued else 4 * _LONGEST):
+        w.found("the formulas of an equilibrium", TOO_LONG)
+        filled = {cell: Entry(None, each.value) for cell, each in filled.items() if each.value is not None}
     if len(filled) <= _MOST_EQUATIONS:
         blocks = w.displayed(equal(Marked(name(cell), at), *entry) for cell, entry in filled.items())
     else:
-        long = any(size(each.formula) > _LONGEST_IN_TABLE for each in filled.values() if each.formula)
-        numbers_only = long and all(each.value is not None for each in filled.values())
-        rows = [(name(c), None if numbers_only else e.formula, optional(e.value)) for c, e in filled.items()]
+        rows = [(name(cell), entry.formula, optional(entry.value)) for cell, entry in filled.items()]
         blocks = table({"Compartment": "l", "Formula": "l", "Value": "r"}, rows)
-        if numbers_only:
-            w.found(
-                "the formulas of a state",
-                LeftOut("they are many and long", "`seirc analyze --json` has them"),
-            )
+    blocks = blocks or [Paragraph(("formulas that are too long to read.",))] * bool(formulas)
     blocks += following
     if empty:
         zero = compartments(empty, w.model)

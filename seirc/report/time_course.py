@@ -1,5 +1,7 @@
 """The section on thresholds that change in time: phases between events, and periodic forcing."""
 
+from itertools import groupby
+
 from seirc.analysis.evidence import LeftOut
 from seirc.analysis.threshold_results import Periodic
 from seirc.document.inline import Mark, listed, say
@@ -76,6 +78,7 @@ def phase_range(w: Writing) -> list[Block]:
     if len(set(known)) < 2:
         return []
     if len(known) == len(values) <= _LISTED_PHASES:
+        known = [value for value, _ in groupby(known)]
         return [
             Statement(Mark.COMPUTED, say("In the successive phases of the run, {} is {}.", R0, listed(known)))
         ]

@@ -5,9 +5,22 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from seirc.document.inline import Code, Inline, Text, as_text, joined, listed, prose, say
+from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Paragraph, Table
 from seirc.document.symbols import R0, Chain, Symbol, chain, rounded
-from seirc.model.expressions import Add, Expr, Neg, Number, Pow, Ref, add, multiply, number, walk
+from seirc.model.expressions import (
+    Add,
+    Div,
+    Expr,
+    Neg,
+    Number,
+    Pow,
+    Ref,
+    add,
+    multiply,
+    number,
+    references,
+)
 from seirc.model.ir import Declaration, Model, family_of
 from seirc.model.printing import number_text
 
@@ -39,11 +52,6 @@ def compartments(cells: Iterable[str], model: Model) -> Text:
     return listed(map(name, grouped(cells, (cell for each in model.compartments for cell in each.cells))))
 
 
-def size(*formulas: Expr) -> int:
-    """In nodes."""
-    return sum(1 for formula in formulas for _ in walk(formula))
-
-
 def as_clause(text: str) -> str:
     """A sentence that goes on from other words."""
     return text[:1].lower() + text[1:] if re.match("[A-Z][a-z]|A [a-z]", text) else text
@@ -58,7 +66,14 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 
 
 def percent(share: float) -> str:
-    return f"{float(f'{100 * share:.8g}'):.1f}%"
+    text = f"{float(f'{100 * share:.8g}'):.1f}%"
+    return (
+        "over 99.9%"
+        if text == "100.0%" and share < 1
+        else "under 0.1%"
+        if text == "0.0%" and share > 1e-12
+        else text
+    )
 
 
 def given(value: Fraction | float) -> Expr:
@@ -74,6 +89,13 @@ def optional(value: float | None, scale: float = 0.0) -> Expr | None:
 
 def equal(left: Expr, formula: Expr | None, value: float | None = None, scale: float = 0.0) -> Chain:
     """`left = formula ~= value`, with whichever of the two is known."""
+    if (
+        isinstance(formula, Div)
+        and value is not None
+        and not any(references(formula))
+        and length(formula) > 6
+    ):
+        formula = None  # a ratio of long whole numbers says less than its value
     links: list[str | Expr] = ["=", formula] if formula else []
     if value is not None and not isinstance(formula, Number):
         shown = rounded(value, scale=scale)

@@ -12,6 +12,7 @@ from seirc.analysis.evidence import Evidence, LeftOut
 from seirc.analysis.formulas import to_expression
 from seirc.diagnostics import SeircError
 from seirc.document.inline import Mark, Text, listed, say
+from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Equations, Matrix, Paragraph
 from seirc.document.symbols import R0, Chain, Marked, Symbol, chain
 from seirc.findings import Findings
@@ -21,14 +22,16 @@ from seirc.model.ir import Model, family_of
 from seirc.model.order import reach
 from seirc.report.balances import named_variables
 from seirc.report.runs import Run, failure, run
-from seirc.report.wording import sentence, sentences, size
+from seirc.report.wording import sentence, sentences
 from seirc.study.phases import Phase, phases
 
 T = TypeVar("T")
 State = Literal["dfe", "endemic"]
 
 MARKS = {Evidence.PROVED: Mark.PROVED, Evidence.COMPUTED: Mark.COMPUTED, Evidence.UNDECIDED: Mark.UNDECIDED}
-_LONG = 55  # nodes in a formula that is worth abbreviating
+_LONG = 48  # ems in a formula that is worth abbreviating
+TOO_LONG = LeftOut("too long to read")
+_PAGE = 520  # ems of formula
 _MOST_ABBREVIATIONS = 12
 
 
@@ -132,12 +135,19 @@ class Writing:
     def optional(self, expression: sympy.Basic | None, at: State | None = None) -> ex.Expr | None:
         return None if expression is None else self.formula(expression, at)
 
+    def is_readable(self, what: str, formulas: Iterable[sympy.Basic], longest: float = _PAGE) -> bool:
+        """Whether the formulas together are at most `longest` ems; if not, `what` is noted as left out."""
+        for each in formulas:
+            if (longest := longest - length(self.formula(each))) < 0:
+                self.found(what, TOO_LONG)
+                return False
+        return True
+
     def matrix(self, name: Symbol, entries: sympy.Matrix, at: State | None = None) -> list[Block]:
+        rows = tuple(tuple(self.formula(each, at) for each in row) for row in entries.tolist())
         if entries.shape == (1, 1):
-            return self.displayed([chain(name, "=", self.formula(entries[0, 0], at))])
-        return [
-            Matrix(name, tuple(tuple(self.formula(each, at) for each in row) for row in entries.tolist()))
-        ]
+            return self.displayed([chain(name, "=", rows[0][0])])
+        return [Matrix(name, rows)]
 
     def numbers(self, numbers: Mapping[sympy.Symbol, sympy.Expr]) -> list[Block]:
         """The meaning of the reproduction numbers other than R0 that a formula uses."""
@@ -154,13 +164,13 @@ class Writing:
     def displayed(self, equations: Iterable[Chain]) -> list[Block]:
         """Equations, with short names for the sums that recur in long ones."""
         rows = [row for row in equations if row.relations]
-        long = [row for row in rows if size(*row.terms) > _LONG]
+        long = [row for row in rows if length(*row.terms) > _LONG]
         counts = Counter(
             part
             for row in long
             for term in row.terms
             for part in ex.walk(term)
-            if isinstance(part, ex.Add) and 2 < size(part) < 20 and _is_simple_sum(part)
+            if isinstance(part, ex.Add) and length(part) < 18 and _is_simple_sum(part)
         )
         chosen = [part for part, count in counts.most_common(_MOST_ABBREVIATIONS) if count > 1]
         if not chosen:

@@ -74,7 +74,7 @@ class _Plan:
             (a.source, a.target) for a in self.arrows if a.source is not None and a.target is not None
         ]
         typical = sorted(self._length(arrow) for arrow in self.arrows or [Arrow(0, 0)])[len(self.arrows) // 2]
-        box = 2 * max(self._reach(node, 0)[0] for node in range(len(self.names)))
+        box = 2 * sorted(self._reach(node, 0)[0] for node in range(len(self.names)))[2 * len(self.names) // 3]
         gap = max(typical + 4, 6)
         columns = max(2, (_PAGE + gap) // (box + gap), math.isqrt(len(self.names)))
         self.cells: list[Cell] = place(len(self.names), self.links, columns)

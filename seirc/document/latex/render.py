@@ -53,10 +53,10 @@ def _kept_together(blocks: tuple[nodes.Block, ...]) -> int:
             return 20
         case (nodes.Section(_, inner), *_):
             return 3 + max(3, _kept_together(inner))
-        case (nodes.Paragraph() | nodes.Statement(), nodes.Table(_, rows)):
-            return 5 + (len(rows) + len(rows) // 6 if len(rows) <= KEPT_TOGETHER else 3)
+        case (nodes.Paragraph() | nodes.Statement(), nodes.Table()):
+            return 2 + _kept_together(blocks[1:])
         case (nodes.Table(_, rows), *_):
-            return 3 + min(len(rows), 3)
+            return 3 + (len(rows) + len(rows) // 6 if len(rows) <= KEPT_TOGETHER else 3)
     return 0
 
 

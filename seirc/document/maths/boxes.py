@@ -19,7 +19,7 @@ _WIDTHS = {
     **dict.fromkeys("abcdeghknopqrsuvxyz", 0.54),
     **dict.fromkeys("0123456789", 0.5),
     **dict.fromkeys(" ijlt.,;:!'()[]", 0.36),
-    **dict.fromkeys("fIJ-/*", 0.56),
+    **dict.fromkeys("fIJ-/*_", 0.56),
     **dict.fromkeys("mw%", 0.86),
     **dict.fromkeys("MW∞…—", 1.1),
 }

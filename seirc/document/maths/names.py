@@ -18,7 +18,7 @@ _LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₐₑₒₓₕₖₗₘ
 _LOWERED_RUN = re.compile("_?([₀-₉ₐ-ₜᵢ-ᵥⱼ]+)")
 _LETTER_AND_DIGITS = re.compile(r"([^\W\d_]+)([0-9]*)")
 _BUILT_IN = ("t", "π")
-_LONGEST = 16.0  # ems; a longer name loses its middle
+_LONGEST = 18.0  # ems; a longer name loses its middle
 
 
 def _letter(word: str) -> Atom | None:
@@ -28,8 +28,12 @@ def _letter(word: str) -> Atom | None:
     return Atom(letter, "upright" if "Α" <= letter <= "Ω" else "italic")
 
 
+def is_cut_short(name: str) -> bool:
+    return text_width(name) > _LONGEST
+
+
 def _shortened(text: str) -> str:
-    if text_width(text) <= _LONGEST:
+    if not is_cut_short(text):
         return text
     kept = max(k for k in range(1, 24) if k == 1 or text_width(text[: 2 * k] + text[-k:]) < _LONGEST - 1)
     return f"{text[: 2 * kept]}…{text[-kept:]}"
@@ -40,7 +44,7 @@ def _split(name: str) -> tuple[Atom, list[Row]]:
     head, *parts = _LOWERED_RUN.sub(lambda run: "_" + run[1].translate(_LOWERED), name).split("_")
     match = _LETTER_AND_DIGITS.fullmatch(head)
     letter = _letter(match[1]) if match else None
-    if not match or not letter or not all(parts) or len(parts) > 2 or text_width(name) > _LONGEST:
+    if not match or not letter or not all(parts) or len(parts) > 2 or is_cut_short(name):
         return Atom(_shortened(name), "word"), []
     return letter, [(_letter(part) or Atom(part),) for part in (match[2], *parts) if part]
 

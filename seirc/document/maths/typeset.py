@@ -1,5 +1,6 @@
 """Expressions to boxes. Every decision about brackets is made here, for LaTeX and MathML alike."""
 
+import math
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from fractions import Fraction
@@ -9,6 +10,7 @@ from seirc.document.maths.boxes import COMMA, Atom, Box, Fenced, Operator, Row, 
 from seirc.document.maths.names import Notation, label
 from seirc.document.symbols import R0, Applied, Chain, Marked, Symbol, rounded
 from seirc.model import expressions as e
+from seirc.model.printing import number_text
 
 _RELATIONS = {"==": "=", "~=": "≈", "<=": "≤", ">=": "≥", "!=": "≠", "->": "→", "<-": "←"}
 _FENCES = {"abs": "||", "floor": "⌊⌋"}
@@ -72,6 +74,12 @@ def _without_sign(node: e.Expr) -> e.Expr | None:
         case e.Div(numerator, denominator) if (positive := _without_sign(numerator)) is not None:
             return e.Div(positive, denominator)
     return None
+
+
+def length(*formulas: e.Expr) -> float:
+    """Of the formulas written on one line, in ems. A page holds about 40."""
+    typesetter = Typesetter(Notation(), math.inf, display=False)
+    return sum(b.width(typesetter.row(formula)) for formula in formulas)
 
 
 @dataclass(frozen=True)
@@ -151,7 +159,7 @@ class Typesetter:
         raise TypeError(f"cannot typeset {type(node).__name__}")
 
     def _number(self, node: e.Number) -> _Piece:
-        value, text = node.value, node.text.lower() or str(node.value)
+        value, text = node.value, node.text.lower() or number_text(node.value)
         if len(text) > _LONGEST_NUMBER and 1e-300 < value < 1e300:
             return self._piece(rounded(value, 12))
         if "/" in text:
@@ -201,7 +209,7 @@ class Typesetter:
             return _applied(_FUNCTIONS.get(function, function), [row for row, _ in arguments])
         if b.width(first) <= self.room - 3:
             return (b.Root(first),), _Binding.POWER
-        return _raised(arguments[0], self._small(e.Number(Fraction(1, 2))))
+        return _raised(arguments[0], self._small(e.Number(Fraction(1, 2), "1/2")))
 
     def _cases(self, node: e.Expr) -> _Piece:
         branches = []
