@@ -73,26 +73,22 @@ def constants(printer: SwitchPrinter, expressions: Sequence[ex.Expr]) -> list[st
     return lines
 
 
-def state_lines(printer: SwitchPrinter) -> list[str]:
+def state_lines(printer: SwitchPrinter, used: set[str]) -> list[str]:
     """Lines that give each compartment's name to its part of the state."""
-    names = [printer.names[each.name] for each in printer.model.compartments]
+    compartments = printer.model.compartments
     if not is_indexed(printer.model):
-        joined = ", ".join(names)
-        if len(names) > 1 and len(joined) < 90:
-            return [f"{INDENT * 2}{joined} = y"]
-        return collection("[", names, f"] = y", 2, packed=True) if names else []
-    parts, first = [], 0
-    for each in printer.model.compartments:
+        names = [printer.names[each.name] if each.name in used else "_" for each in compartments]
+        if len(names) > 1 and len(", ".join(names)) < 90:
+            return [f"{INDENT * 2}{', '.join(names)} = y"]
+        return collection("[", names, "] = y", 2, packed=True) if names else []
+    lines, first = [], 0
+    for each in compartments:
         stop = first + prod(each.shape)
         reshaped = f".reshape{each.shape}" if len(each.shape) > 1 else ""
-        parts.append(f"y[{first}:{stop}]{reshaped}" if each.shape else f"y[{first}]")
+        part = f"y[{first}:{stop}]{reshaped}" if each.shape else f"y[{first}]"
+        lines += statement(f"{printer.names[each.name]} =", part, 2) if each.name in used else []
         first = stop
-    if len(names) == 1:
-        return [f"{INDENT * 2}[{names[0]}] = [{parts[0]}]"]
-    if len(line := f"{INDENT * 2}{', '.join(names)} = {', '.join(parts)}") <= 110:
-        return [line] if names else []
-    targets = collection("[", names, "] = (", 2, packed=True)
-    return [*targets, *(f"{INDENT * 3}{part}," for part in parts), f"{INDENT * 2})"]
+    return lines
 
 
 class Equations:
@@ -111,7 +107,6 @@ class Equations:
         needed = lets_read(model, driving)
         moving = [let for let in ordered_lets(model) if printer.switches.varies(ex.Ref(let.name, "let"))]
         self.constants = constants(printer, [*driving, *(ex.Ref(let.name, "let") for let in model.lets)])
-        self.state = state_lines(printer)
         with printer.printing("driving"):
             self.lets = [line for let in moving if let.name in needed for line in definition(printer, let, 2)]
             self.flows = [line for flow in model.flows for line in self._flow(flow)]
@@ -124,6 +119,8 @@ class Equations:
         entries = [f"{string_literal(name)}: {code}" for name, code in named.items()]
         self.outputs += collection("return {", entries, "}", 3)
         self.derivatives = self._array_derivatives() if is_indexed(model) else self._scalar_derivatives()
+        roots = [*driving, *(let.value for let in model.lets if let.value)]
+        self.state = state_lines(printer, {ref.name for root in roots for ref in ex.references(root)})
 
     def _flow(self, flow: Flow) -> list[str]:
         name = self._flow_names[flow_key(flow)]
@@ -174,7 +171,7 @@ class Equations:
                 self._partial[each.name],
             )
             if each.shape and (partial or not whole):
-                lines += statement(f"{change} =", f"np.zeros_like({self._printer.names[each.name]})", 2)
+                lines += statement(f"{change} =", f"np.zeros({each.shape}, y.dtype)", 2)
                 lines += (statement(f"{change} +=", _total(whole), 2) if whole else []) + partial
             else:
                 lines += statement(f"{change} =", _total(whole), 2)

@@ -1,5 +1,6 @@
 """The generated functions that say what each event does, and when events and switches fall."""
 
+import re
 from collections.abc import Iterable
 
 from seirc.emit.equations import constants, loads, table
@@ -11,7 +12,9 @@ from seirc.model.ir import Assignment, Event
 
 
 def event_text(event: Event) -> str:
-    return one_line(event.span.text, 70)
+    """The statement on one line, less its comments and its description."""
+    text = " ".join(line.partition("#")[0] for line in event.span.text.splitlines())
+    return one_line(re.sub(r"[\"“][^\"“”]*[\"”]\s*$", "", text), 70)
 
 
 def event_functions(printer: SwitchPrinter) -> list[list[str]]:

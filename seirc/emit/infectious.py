@@ -1,8 +1,8 @@
 """The flows of infection as a function of who is infectious, for R0 by numbers and for Rt.
 
-In `beta*S*I/N`, the I that infects is replaced by a probe. The rest of the rate, with the I inside N, stays at
-the state of the moment. The derivative in the probe is then beta*S/N: F at the disease-free state, and along a
-run the F for which the infection grows just when Rt is above 1.
+In `beta*S*I/N`, the I that infects is replaced by a probe. The rest of the rate, with the I inside N, stays
+at the state of the moment. The derivative in the probe is then beta*S/N: F at the disease-free state, and
+along a run the F for which the infection grows just when Rt is above 1.
 """
 
 from collections.abc import Iterator
@@ -76,7 +76,7 @@ class _Probing:
         self._vanishing = dict.fromkeys((each.name for each in whole), True)
 
     def probed(self, node: ex.Expr, sources: set[str], by_source: bool) -> ex.Expr:
-        """Of two infected factors, a transfer is in proportion to its source, and an infection to the other."""
+        """Of two infected factors, a transfer goes by its source, and an infection by the other."""
 
         def inner(part: ex.Expr) -> ex.Expr:
             return self.probed(part, sources, by_source)

@@ -47,6 +47,7 @@ class Printer:
 
     def __init__(self, names: Names) -> None:
         self.names = names
+        self.has_conditions = False
         self.series: dict[ex.Series, str] = {}  # those met so far, with the names that the code calls them by
 
     def text(self, node: ex.Expr) -> str:
@@ -140,6 +141,7 @@ class Printer:
         return self.comparison(self.code(node.left), node.operator, self.code(node.right))
 
     def comparison(self, left: Code, operator: str, right: Code) -> Code:
+        self.has_conditions = True
         return self.combine(
             f"{{}} {operator} {{}}", Binding.COMPARISON, (left, Binding.SUM), (right, Binding.SUM)
         )

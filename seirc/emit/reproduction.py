@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -11,7 +12,7 @@ from seirc.analysis.evidence import LeftOut
 from seirc.analysis.formulas import to_expression
 from seirc.analysis.reproduction import settling
 from seirc.analysis.threshold import ThresholdAnalysis
-from seirc.analysis.threshold_results import DiseaseFree, Infection
+from seirc.analysis.threshold_results import Infection
 from seirc.emit.defaults import needed_values
 from seirc.emit.equations import RESERVED, Equations, definition, flow_key, loads, ordered_lets
 from seirc.emit.infectious import probed_model
@@ -30,14 +31,13 @@ Lines = list[str]
 
 @dataclass
 class Reproduction:
-    """Each `no_...` is the code of the reason why there is none, or "" where there is one."""
+    """What the templates need. Functions are given by the lines of their bodies."""
 
-    no_infection: str = ""
-    no_dfe: str = ""
-    no_r0: str = ""
+    no_infection: bool = False
+    no_dfe: bool = False
+    no_r0: Lines = field(default_factory=list)  # the reason why there is none
     r0_formula: Lines = field(default_factory=list)
     dfe_formula: Lines = field(default_factory=list)
-    by_numbers: bool = False  # whether the module needs to find the disease-free state by numbers
     growing_count: int = 0
     probed: Equations | None = None
     pins: Lines = field(default_factory=list)
@@ -48,10 +48,11 @@ class Reproduction:
 def reproduction_of(printer: SwitchPrinter, threshold: ThresholdAnalysis) -> Reproduction:
     model, infection = printer.model, threshold.infection
     if isinstance(infection, LeftOut):
-        reason = _reason(infection)
-        return Reproduction(reason, reason, reason)
+        return Reproduction(no_infection=True, no_dfe=True, no_r0=_reason(infection))
     dfe, r0 = threshold.dfe, threshold.r0
-    found = Reproduction(no_dfe=_reason(dfe), no_r0=_reason(r0), probed=_probed(printer, infection))
+    found = Reproduction(
+        no_dfe=isinstance(dfe, LeftOut), no_r0=_reason(r0), probed=_probed(printer, infection)
+    )
     position = {each.name: at for at, each in enumerate(threshold.model.compartments)}
     found.constants = _positions("_INFECTED", [position[name] for name in infection.infected])
     if isinstance(dfe, LeftOut):
@@ -63,16 +64,17 @@ def reproduction_of(printer: SwitchPrinter, threshold: ThresholdAnalysis) -> Rep
         if all(each is not None for each in state):
             found.dfe_formula = _formulas(model, state, dfe.requires, single=False)
     found.growing_count = len(dfe.growing)
-    found.by_numbers = not found.dfe_formula or dfe.kind != "unique" or bool(dfe.requires)
-    if found.by_numbers:
-        found.pins = _pins(printer, position)
-        found.constants += _search_constants(model, threshold, infection, dfe, position)
-        found.settling = _settling_source()
+    found.pins = _pins(printer, position)
+    found.constants += _search_constants(model, threshold, infection, position)
+    found.settling = _settling_source()
     return found
 
 
-def _reason(result: object) -> str:
-    return string_literal(result.reason) if isinstance(result, LeftOut) else ""
+def _reason(result: object) -> Lines:
+    if not isinstance(result, LeftOut):
+        return []
+    pieces = textwrap.wrap(result.reason, 90, drop_whitespace=False)
+    return statement("reason =", " ".join(map(string_literal, pieces)), 1)
 
 
 def _positions(name: str, positions: Sequence[int]) -> Lines:
@@ -149,7 +151,6 @@ def _search_constants(
     model: Model,
     threshold: ThresholdAnalysis,
     infection: Infection,
-    dfe: DiseaseFree,
     position: dict[str, int],
 ) -> Lines:
     origins = [
@@ -164,7 +165,9 @@ def _search_constants(
     flows = {name: tuple_literal(list(map(string_literal, keys))) for name, keys in touching.items()}
     return [
         *collection("_ORIGINS = {", origins, "}", 0, packed=True),
-        *_positions("_EVER_GROWING", [position[name] for name in dfe.growing]),
+        *_positions(
+            "_COUNTERS", [at for at, read in enumerate(threshold.numeric.layout.is_read) if not read]
+        ),
         *collection(
             "_STAND_IN_STATE = {", (f"{at}: {size}" for at, size in sizes.items()), "}", 0, packed=True
         ),

@@ -64,7 +64,8 @@ def emit_simulator(model: Model, threshold: ThresholdAnalysis | None = None) -> 
             exports=collection("__all__ = [", map(string_literal, public), "]", 0),
         )
     )
-    lint = f"# ruff: noqa: {', '.join(exemptions(header + body))}"
+    conditional = context["conditional"]
+    lint = f"# ruff: noqa: {', '.join(exemptions(header + body, conditional))}"
     return f"{lint}\n{header}\n{body}"
 
 
@@ -79,10 +80,11 @@ def emit_core(model: Model) -> tuple[list[str], str]:
     return _imports(source), source
 
 
-def exemptions(source: str) -> list[str]:
+def exemptions(source: str, conditional: bool = True) -> list[str]:
     """The lint rules that users' own names and conditions may break."""
     too_long = any(len(line.encode()) > WIDTH and _width(line) > WIDTH for line in source.splitlines())
-    return [*(["E501"] if too_long else []), "E741", "SIM"]
+    conditions = ["SIM201", "SIM202", "SIM208", "SIM212", "SIM300"] if conditional else []
+    return [*(["E501"] if too_long else []), "E741", "RUF100", *conditions]
 
 
 def _width(line: str) -> int:
@@ -93,7 +95,6 @@ def _width(line: str) -> int:
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates" / "simulator"),
-        line_statement_prefix="%%",
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         keep_trailing_newline=True,
@@ -149,6 +150,7 @@ def _context(model: Model, threshold: ThresholdAnalysis | None) -> dict[str, Any
         "scenarios": bool(model.scenarios),
         "valueless": any(each.value is None for each in model.parameters),
         "series": bool(printer.series),
+        "conditional": printer.has_conditions,
         "uses_positions": printer.uses_positions,
         "events": bool(model.events),
         "timed": any(event.start for event in model.events),

@@ -90,7 +90,7 @@ class Switches:
         return [each for each in found if each] if found and all(found) else None
 
     def centre(self, node: ex.Expr) -> ex.Expr | None:
-        """The time at the middle of a smooth step or pulse, such as `exp(-(t - 50)^2)`, which may be narrow."""
+        """The time at the middle of a smooth step or pulse, such as `exp(-(t - 50)^2)`."""
         match node:
             case ex.Pow(base=inner) | ex.Call(function="exp" | "tanh" | "atan", arguments=(inner,)):
                 return self.root(inner)

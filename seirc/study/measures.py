@@ -14,7 +14,7 @@ from seirc.study.trajectory import check_columns, column_kinds
 MEASURES = ("peak", "peak_time", "final", "total")
 
 _ROWS = 2001
-_CANDIDATES = 8  # waves of nearly equal height may change places once each is looked at closely
+_CANDIDATES = 100  # waves of nearly equal height may change places once each is looked at closely
 _ZOOM_ROWS = 41
 _TIE = 1e-9  # peaks this close are equal within the solver's error, and the first of them counts
 
@@ -75,9 +75,12 @@ class Measures:
         values = np.nan_to_num(values, nan=-np.inf, posinf=np.inf)
         padded = np.concatenate([[-np.inf], values, [-np.inf]])
         tops = np.flatnonzero((values > padded[:-2]) & (values >= padded[2:]))
-        tops = np.union1d(
-            tops[np.argsort(-values[tops], kind="stable")[:_CANDIDATES]], tops[_first_best(values[tops])]
-        )
+        # Between rows a wave may rise above its highest row by about as much as it falls to the next.
+        neighbours = np.minimum(values[np.maximum(tops - 1, 0)], values[np.minimum(tops + 1, len(times) - 1)])
+        with np.errstate(invalid="ignore"):
+            tops = tops[~(2 * values[tops] - neighbours < values[_first_best(values)])]
+        highest = tops[np.argsort(-values[tops], kind="stable")[:_CANDIDATES]]
+        tops = np.union1d(highest, np.append(tops[:1], tops[_first_best(values[tops])]))
         for _ in range(4):
             lows, highs = times[np.maximum(tops - 1, 0)], times[np.minimum(tops + 1, len(times) - 1)]
             windows = np.linspace(lows, highs, _ZOOM_ROWS, axis=1)
@@ -106,7 +109,7 @@ class Measures:
 
 
 def _near_ends(stops: np.ndarray) -> np.ndarray:
-    """Times that crowd in after each stop, where a brief wave may hide between rows, and one just before it."""
+    """Times that crowd in after each stop, where a brief wave may hide, and one just before it."""
     starts, ends = stops[:-1, None], stops[1:, None]
     shares = np.geomspace(1e-9, 0.9, 100 if len(stops) < 200 else 4)
     before = np.maximum(ends - 1e-12 * np.maximum(abs(ends), stops[-1] - stops[0]), starts)

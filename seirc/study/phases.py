@@ -32,8 +32,8 @@ class Phase:
     """A stretch of the run within which no parameter changes and R0 does not jump.
 
     `events` holds the statements that began it, and is empty where a switch in time did. `changes` has the
-    parameter cells that differ from the phase before. `r0` is that of the rates as they are at `start`, or None
-    where there is none. Where it `drifts`, the rates vary smoothly within the phase, and so does R0.
+    parameter cells that differ from the phase before. `r0` is that of the rates as they are at `start`, or
+    None where there is none. Where it `drifts`, the rates vary smoothly within the phase, and so does R0.
     """
 
     start: float
@@ -56,7 +56,7 @@ def model_at(model: Model, time: float) -> Model:
 
 
 def phases(model: Model) -> tuple[Phase, ...]:
-    """In order of time, and empty if nothing changes. Where there are very many, the last ends before the run."""
+    """In order of time; empty if nothing changes. Of very many, only the first are given."""
     from seirc.analysis.reproduction.numbers import ThresholdNumbers
 
     if not _changed_names(model) and not any(reach(model, flow.rate).time for flow in model.flows):
@@ -109,7 +109,7 @@ def _changed_names(model: Model) -> list[str]:
 
 
 def _only_parameters(model: Model) -> Model:
-    """Where the state has no say in the parameters, a model without it, which needs no values for the rates."""
+    """Where the state has no say in the parameters, a model without it, whose rates need no values."""
     events = [
         replace(event, assignments=kept)
         for event in model.events

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from seirc.model.ir import Model
 
-# Okabe and Ito's colours, which readers with any common colour blindness can tell apart, less the faint yellow.
+# Okabe and Ito's colours, which colour-blind readers can tell apart, less the faint yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
 _DASHES = ("-", "--", ":", "-.")
 _FORMATS = {".png": {"Software": None}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}

@@ -10,6 +10,7 @@ from seirc.emit.names import module_name
 from seirc.emit.simulator import emit_simulator
 from seirc.model.ir import Model, family_of, once_per_model
 
+_VANISH = "each flow out of a compartment should vanish when the compartment is empty"
 # The code and the hint for each `kind` of the generated module's errors and warnings.
 _MESSAGES = {
     "input": ("E401", ""),
@@ -23,10 +24,17 @@ _MESSAGES = {
     "too many": ("E407", ""),
     "endless": (
         "E408",
-        "give opposite events thresholds that differ, or write the rate with if(...) to stay on the threshold",
+        "give opposite events thresholds that differ, or write the rate with if(...) to stay on one",
     ),
     "no threshold": ("E409", ""),
-    "negative": ("W420", "each flow out of a compartment should vanish when the compartment is empty"),
+    "not counts": (
+        "E440",
+        "multiply the initial values by the population's size, and divide each rate of contact by it",
+    ),
+    "bad rate": ("E441", ""),
+    "below zero": ("E442", _VANISH),
+    "members failed": ("W443", ""),
+    "negative": ("W420", _VANISH),
     "lost": ("W421", "a real infection would have died out; to keep it alive, add a small importation"),
     "already true": ("W422", "a `when` fires as its condition turns true; use `at` to act at the start"),
     "too early": ("W423", ""),
@@ -60,7 +68,7 @@ def module_from(source: str, name: str) -> ModuleType:
 
 @contextmanager
 def diagnosed(model: Model) -> Iterator[list[Diagnostic]]:
-    """Within this, a generated module's errors become `SeircError`. The list holds its warnings afterwards."""
+    """Within this, a generated module's errors become `SeircError`. The list then holds its warnings."""
     found: list[Diagnostic] = []
     failure: list[Diagnostic] = []
     with warnings.catch_warnings(record=True) as caught:

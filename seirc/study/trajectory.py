@@ -26,7 +26,7 @@ class Trajectory:
 
 
 def output_times(model: Model, end: float | None = None, step: float | None = None) -> np.ndarray:
-    """From the model's start in even steps, with a last row at the end even where the steps do not meet it."""
+    """From the model's start in even steps, with a last row at the end even if the steps miss it."""
     start, last = model.start, model.end if end is None else Fraction(repr(end))
     if last < start:
         raise error(

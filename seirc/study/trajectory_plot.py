@@ -58,7 +58,7 @@ def plot_trajectory(model: Model, run: Trajectory, path: Path) -> None:
 
 
 def _panels(model: Model, run: Trajectory) -> list[tuple[str, str, dict[str, np.ndarray]]]:
-    """Columns share an axis where they share a unit. Lets and parameters do so where they are of like size."""
+    """Columns share an axis if they share a unit, and lets and parameters if they are of like size."""
     kinds = column_kinds(model)
     columns = dict(zip(run.names, run.columns, strict=True))
     if len(columns) > _MOST_LINES:
