@@ -147,9 +147,10 @@ def _term(flow: Flow, cell: ex.Ref, change: Fraction, own: tuple[ex.Variable, ..
 
 
 def _total(terms: list[_Term]) -> ex.Expr:
-    written = []
+    written: list[ex.Expr] = []
     for term in sorted(terms, key=lambda term: term.count < 0):
-        rate = term.rate if abs(term.count) == 1 else ex.Mul((ex.Number(abs(term.count)), term.rate))
+        factors = term.rate.factors if isinstance(term.rate, ex.Mul) else (term.rate,)
+        rate = term.rate if abs(term.count) == 1 else ex.Mul((ex.Number(abs(term.count)), *factors))
         if term.count < 0:
             written.append(ex.Neg(rate))
         else:
@@ -185,7 +186,7 @@ def _holds(term: _Term, own: tuple[ex.Variable, ...], members: Members) -> bool:
 
 
 def balances(compartment: Declaration, model: Model) -> list[Balance]:
-    """One equation, or one for each set of cells that the same flows reach, such as first and later stages."""
+    """One equation for each set of cells that the same flows reach, such as first and later stages."""
     own = variables_of(compartment, model)
     terms = [
         _term(flow, cell, change, own, model)

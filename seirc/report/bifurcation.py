@@ -45,7 +45,8 @@ def _bifurcation(w: Writing, bifurcation: Bifurcation) -> list[Block]:
     a, b = Symbol("a", "a", "bold"), Symbol("b", "b", "bold")
     method = say(
         "Scale {} by the factor at which {}. On the centre manifold there, the coefficients {} and {} of"
-        " Castillo-Chavez and Song (2004) decide the direction: with {}, it is forward if {} and backward if {}.",
+        " Castillo-Chavez and Song (2004) decide the direction: with {}, it is forward if {} and backward"
+        " if {}.",
         codes(grouped(bifurcation.scaled, (flow.name for flow in w.flat.flows))),
         *(chain(R0, "=", _ONE), a, b, chain(b, ">", _ZERO), chain(a, "<", _ZERO), chain(a, ">", _ZERO)),
     )
@@ -83,8 +84,8 @@ def _diagram(w: Writing, diagram: Diagram) -> list[Block]:
             start = end
     curves.append(Curve((), (), (), 6, dots=tuple((point.r0, point.infection) for point in diagram.special)))
     caption = say(
-        "Equilibria as transmission is scaled, computed with the other values as given. Solid lines are stable and"
-        " dashed lines are not; the dotted line is at the given values."
+        "Equilibria as transmission is scaled, computed with the other values as given. Solid lines are"
+        " stable and dashed lines are not; the dotted line is at the given values."
     )
     if diagram.special:
         dots = (say("{} at {}", _SPECIAL[each.kind], equal(R0, None, each.r0)) for each in diagram.special)

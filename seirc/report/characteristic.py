@@ -97,7 +97,10 @@ def _hurwitz(w: Writing, found: Polynomial, at: State) -> list[Block]:
             )
             rows.append((shown, optional(each.value), Mark.PROVED if each.proved else Mark.UNDECIDED))
     roots = "roots" if all(factor.conditions for factor in found.factors) else "roots other than 0"
-    lead = f"By the Routh–Hurwitz criterion, the {roots} all have negative real parts exactly when these conditions hold."
+    lead = (
+        f"By the Routh–Hurwitz criterion, the {roots} all have negative real parts"
+        " exactly when these conditions hold."
+    )
     general = f"Whenever {found.premise}" if found.premise else "For all values"
     columns = {"Condition": "l", "At the given values": "r", general: "l"}
     return [Paragraph((lead,)), *table(columns, rows)] if rows else []

@@ -62,10 +62,11 @@ def flow_diagram(model: Model, infected: Collection[str] = (), new: Collection[s
     if not 0 < len(nodes) <= _MOST_BOXES or len(drawn) > _MOST_ARROWS:
         too_large = f"With {len(nodes)} boxes and {len(drawn)} arrows, a flow diagram would not be readable."
         return [Paragraph((too_large,))] if nodes else []
+    labels = [*(arrow.label for arrow in drawn), *(node.label for node in nodes)]
     caption = [
         "The flows, with their total rates",
         ", or their names or numbers where a rate is long"
-        * any(isinstance(each.label, Symbol) for each in (*drawn, *nodes)),
+        * any(isinstance(label, Symbol) for label in labels),
         ". Infected compartments and new infections are orange" * bool(infected),
         ". A box with a subscript index stands for all its cells"
         * any(c.variables for c in model.compartments),

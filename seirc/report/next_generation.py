@@ -26,8 +26,8 @@ _LONGEST_ENTRY = 40  # ems
 
 def derivation(w: Writing, infection: Infection, matrices: Matrices) -> list[Block]:
     method = say(
-        "Following van den Driessche and Watmough (2002), write the rate of change of each infected compartment as"
-        " {}, its new infections less its other net losses.",
+        "Following van den Driessche and Watmough (2002), write the rate of change of each infected"
+        " compartment as {}, its new infections less its other net losses.",
         ex.Add((_NEW, ex.Neg(_TRANSFER))),
     )
     blocks: list[Block] = [Paragraph(method)]
@@ -59,9 +59,9 @@ def derivation(w: Writing, infection: Infection, matrices: Matrices) -> list[Blo
     else:
         blocks.append(Paragraph(jacobians + say(". They are not printed here.")))
     meaning = say(
-        "The next-generation matrix is {}. Only the compartments that new infections enter ({}) bear on its spectral"
-        " radius, so let {} be its part for those. Each entry is the number of new cases in the row's compartment"
-        " that one case which began in the column's causes.",
+        "The next-generation matrix is {}. Only the compartments that new infections enter ({}) bear on"
+        " its spectral radius, so let {} be its part for those. Each entry is the number of new cases in"
+        " the row's compartment that one case which began in the column's causes.",
         ex.Mul((F, ex.Pow(V, ex.number(-1)))),
         compartments(matrices.at_infection, w.model),
         K,
@@ -84,7 +84,7 @@ def _next_generation(w: Writing, matrices: Matrices) -> list[Block]:
         blocks += [Statement(Mark.COMPUTED, ("At the given values,",)), Matrix(K, rows)]
     if values is not None and size > 2:
         heat = HeatMap(
-            "new cases in", "caused by one case in", tuple(map(name, matrices.at_infection)), values
+            "new cases in", "caused by one case in", tuple(map(name, matrices.at_infection)), values.tolist()
         )
         averaged = " Neighbouring cells are averaged." * (size > MOST_CELLS)
         blocks.append(Figure(heat, say("The next-generation matrix {} at the given values.{}", K, averaged)))

@@ -20,7 +20,10 @@ def properties(w: Writing) -> Section:
     populations = w.threshold.populations
     if len(populations) > _MOST_LISTED and all(each.conserved for each in populations):
         first = compartments(populations[0].compartments, w.model)
-        text = "The compartments fall into {} groups that exchange no members, the first being {}. The flows conserve the total of each."
+        text = (
+            "The compartments fall into {} groups that exchange no members, the first being {}. The flows"
+            " conserve the total of each."
+        )
         blocks.append(Statement(Mark.PROVED, say(text, str(len(populations)), first)))
     else:
         for population in populations[:_MOST_LISTED]:
@@ -42,11 +45,11 @@ def _non_negativity(w: Writing) -> list[Block]:
         signed = " (but for those declared with a range below zero)" * any(
             each.low is None or each.low < 0 for each in w.model.compartments
         )
-        text = (
-            "Solutions that start non-negative stay non-negative{}: when a compartment is empty and the others"
-            " are non-negative, its rate of change is not negative.{}"
+        proof = (
+            "Solutions that start non-negative stay non-negative{}: when a compartment is empty and the"
+            " others are non-negative, its rate of change is not negative.{}"
         )
-        return [Statement(Mark.PROVED, say(text, signed, events))]
+        return [Statement(Mark.PROVED, say(proof, signed, events))]
     blocks: list[Block] = []
     for doubt in doubts[:_MOST_LISTED]:
         text = say("Non-negativity of {} is not proved in general.", name(doubt.compartment))

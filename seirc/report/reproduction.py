@@ -98,7 +98,10 @@ def r0_result(w: Writing, longest: float = math.inf) -> list[Block]:
                 say("The basic reproduction number{} is {}.", frozen, equal(R0, None, r0.value)),
             )
         ]
-    text = "{} is the spectral radius of the next-generation matrix. It has no readable formula, and a value is missing."
+    text = (
+        "{} is the spectral radius of the next-generation matrix. It has no readable formula, and a value"
+        " is missing."
+    )
     return [Statement(Mark.UNDECIDED, say(text, R0))]
 
 

@@ -20,20 +20,17 @@ _STABILITY = {
     "unstable": "unstable",
     "globally_stable": "globally asymptotically stable",
 }
+_VERBS = {
+    "holds": ("holds", "hold"),
+    "refuted": ("is refuted", "are refuted"),
+    "undecided": ("is undecided", "are undecided"),
+}
 _K = Symbol("k", "k")
 
 
 def tally(w: Writing) -> str:
-    counts = Counter(verdict.outcome for verdict in w.findings.verdicts)
-    parts = [
-        f"{counts[outcome]} {forms[counts[outcome] > 1]}"
-        for outcome, forms in (
-            ("holds", ("holds", "hold")),
-            ("refuted", ("is refuted", "are refuted")),
-            ("undecided", ("is undecided", "are undecided")),
-        )
-        if counts[outcome]
-    ]
+    counts = Counter(str(verdict.outcome) for verdict in w.findings.verdicts)
+    parts = (f"{counts[key]} {verbs[counts[key] > 1]}" for key, verbs in _VERBS.items() if counts[key])
     return f"Of {counts.total()} claim{'s' * (counts.total() > 1)}, {''.join(map(str, listed(parts)))}."
 
 
@@ -41,9 +38,9 @@ def review(w: Writing) -> Section:
     if not w.model.claims:
         return Section("Review", ())
     method = (
-        "Each claim is given as transcribed, so a slip may be the transcription's, and is judged against the model's"
-        " equations. An identity holds only if exact algebra proves it for all admissible values; a number holds if it"
-        " is within one unit of its last digit."
+        "Each claim is given as transcribed, so a slip may be the transcription's, and is judged against"
+        " the model's equations. An identity holds only if exact algebra proves it for all admissible"
+        " values; a number holds if it is within one unit of its last digit."
     )
     refuted = [str(k) for k, each in enumerate(w.findings.verdicts, 1) if each.outcome == "refuted"]
     which = say(" Refuted: claim{} {}.", "s" * (len(refuted) > 1), listed(refuted, 40)) if refuted else ()
@@ -52,8 +49,9 @@ def review(w: Writing) -> Section:
         blocks.append(
             Paragraph(
                 say(
-                    "Below, charpoly(state, {}, …) is the {}-th coefficient after the leading 1 in the characteristic polynomial"
-                    " of the Jacobian at that state, restricted to the compartments listed, if any.",
+                    "Below, charpoly(state, {}, …) is the {}-th coefficient after the leading 1 in the"
+                    " characteristic polynomial of the Jacobian at that state, restricted to the"
+                    " compartments listed, if any.",
                     _K,
                     _K,
                 )

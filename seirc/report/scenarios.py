@@ -34,7 +34,11 @@ def _outcome(w: Writing, each: Run | None, main: str) -> tuple[Cell, ...]:
     if each is None:
         return None, None, None
     found = each.course(main)
-    time = {"peak": rounded(found.peak.time), "falls": "start", "rises": "end", "flat": None}[found.shape]
+    time = (
+        rounded(found.peak.time)
+        if found.shape == "peak"
+        else {"falls": "start", "rises": "end"}.get(found.shape)
+    )
     return rounded(found.peak.value), time, optional(new_infections(w, each))
 
 

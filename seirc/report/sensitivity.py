@@ -42,7 +42,8 @@ def what_matters(w: Writing) -> list[Block]:
         cell for k, cell in enumerate(cells[:6]) if k < 3 or abs(values[cell]) == abs(values[cells[2]])
     ]
     text = say(
-        "{} is most sensitive to {}. Each figure is the percentage by which it changes when the parameter rises by 1%.",
+        "{} is most sensitive to {}. Each figure is the percentage by which it changes when the parameter"
+        " rises by 1%.",
         R0,
         listed(map(effect, leading)),
     )
@@ -66,13 +67,7 @@ def sensitivity_table(w: Writing) -> list[Block]:
     ]
     blocks = table({"Parameter": "l", "Value": "r", "Elasticity": "r", "R0 = 1 at": "r"}, rows)
     if rows and len(order) > len(rows):
-        blocks.append(
-            Paragraph(
-                (
-                    f"Not shown: {counted(len(order) - len(rows), 'smaller elasticity', 'smaller elasticities')}.",
-                )
-            )
-        )
+        blocks.append(Paragraph((f"Not shown: {counted(len(order) - len(rows), 'more parameter')}.",)))
     return blocks
 
 
@@ -98,7 +93,10 @@ def sensitivity(w: Writing) -> Section:
     slope = ex.Div(ex.Mul((partial, R0)), ex.Mul((partial, p)))
     blocks: list[Block] = []
     if numbers := sensitivity_table(w):
-        lead = "The last column moves one parameter alone until {}; it is blank where no such value was found in its range."
+        lead = (
+            "The last column moves one parameter alone until {}; it is blank where no such value was found"
+            " in its range."
+        )
         lead += " An indexed name stands for all its cells, scaled together." * bool(w.model.indices)
         blocks += [
             Statement(
@@ -118,10 +116,14 @@ def sensitivity(w: Writing) -> Section:
         )
         blocks.append(Figure(bars, say("A bar to the right is a parameter that raises {}.", R0)))
     if formulas := formula_table(w):
-        lead = "In general they are as follows. A value at which {} counts only where it lies in the parameter's range."
+        lead = (
+            "In general they are as follows. A value at which {} counts only where it lies in the"
+            " parameter's range."
+        )
         blocks += [Statement(w.algebra, say(lead, _AT_THRESHOLD)), *formulas]
     meaning = say(
-        "The elasticity of {} to a parameter {} is {}: the relative change in {} for a small relative change in {}.",
+        "The elasticity of {} to a parameter {} is {}: the relative change in {} for a small relative"
+        " change in {}.",
         *(R0, p, ex.Mul((ex.Div(p, R0), slope)), R0, p),
     )
     return Section("What the threshold depends on", (Paragraph(meaning), *blocks) if blocks else ())

@@ -43,8 +43,8 @@ def stability(w: Writing) -> Section:
 def _jacobian(w: Writing) -> list[Block]:
     system = w.threshold.system
     lead = say(
-        "A state is locally asymptotically stable if every eigenvalue of the Jacobian there has a negative real part."
-        " Conserved totals are held fixed. {}",
+        "A state is locally asymptotically stable if every eigenvalue of the Jacobian there has a negative"
+        " real part. Conserved totals are held fixed. {}",
         PROOF_SCOPE,
     )
     if system.is_large or not is_printable(w, len(system.state)) or system.assumed:
@@ -109,7 +109,8 @@ def _lyapunov(w: Writing, found: Lyapunov) -> list[Block]:
     if found.function is None or not w.is_readable("the Lyapunov function in symbols", [found.function], 300):
         weights = [(name(cell), rounded(value)) for cell, value in (found.weights or {}).items()]
         lead = say(
-            "On the non-negative states{}, the Lyapunov function is a weighted sum of the infected compartments.",
+            "On the non-negative states{}, the Lyapunov function is a weighted sum of the infected"
+            " compartments.",
             region,
         )
         return [Paragraph(lead), *table({"Compartment": "l", "Weight at the given values": "r"}, weights)]

@@ -26,8 +26,8 @@ def periodic_threshold(w: Writing) -> list[Block]:
         "grows" if found.value > 1 + 1e-6 else "dies out" if found.value < 1 - 1e-6 else "is at its threshold"
     )
     text = say(
-        "The model is forced with period {}, so {} at a frozen time is not the threshold. That is the ratio of"
-        " Wang and Zhao (2008), {}: a small infection {}.",
+        "The model is forced with period {}, so {} at a frozen time is not the threshold. That is the"
+        " ratio of Wang and Zhao (2008), {}: a small infection {}.",
         *(rounded(found.period), R0, equal(_PERIODIC, None, found.value), fate),
     )
     return [Statement(Mark.COMPUTED, text)]

@@ -168,7 +168,7 @@ def sentences(texts: Iterable[str], model: Model) -> Text:
 
 def polynomial(coefficients: Sequence[Expr], variable: Expr) -> Expr:
     """From the highest power down."""
-    terms = []
+    terms: list[Expr] = []
     for power, coefficient in zip(range(len(coefficients) - 1, -1, -1), coefficients, strict=True):
         factors = [coefficient] * (coefficient != number(1) or power == 0)
         factors += [variable if power == 1 else Pow(variable, number(power))] * (power > 0)

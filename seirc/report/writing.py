@@ -179,7 +179,9 @@ class Writing:
         for part in sorted(chosen, key=list(counts).index):
             number = len(self._abbreviations) + 1
             self._abbreviations.setdefault(part, Symbol(letter, f"{letter}_{number}", below=str(number)))
-        short = {part: symbol for part, symbol in self._abbreviations.items() if part in chosen}
+        short: dict[ex.Expr, ex.Expr] = {
+            part: symbol for part, symbol in self._abbreviations.items() if part in chosen
+        }
         rows = [Chain(tuple(ex.substitute(term, short.get) for term in r.terms), r.relations) for r in rows]
         meanings = listed((chain(symbol, "=", part) for part, symbol in short.items()), _MOST_ABBREVIATIONS)
         return [Equations(tuple(rows)), Paragraph(say("with {}.", meanings))]

@@ -27,7 +27,7 @@ FLOWS = {
     "stages": STAGED,
     "ageing": "flow ageing[a in age if a < old]: S[a] -> S[a + 1] @ k*S[a]\nflow birth: -> S[young] @ D",
     "travel": "flow travel[a in age, b in age if a != b]: S[a] -> S[b] @ C[a, b]*S[a]",
-    "capture": "flow x[a in age]: S[a] -> @ S[a]\nflow y[b in age]: I[b] -> S[b] @ sum(a in age, C[a, b]*I[a])",
+    "capture": "flow x[a in age]: S[a] -> @ S[a]\nflow y[b in age]: I[b] -> S[b] @ sum(a in age, C[a, b])",
     "pooled": "flow death[a in age, j in late]: E[a, j] -> D @ j*E[a, j]",
     "diagonal": "flow pair[a in age]: 2 S[a] -> M[a, a] @ S[a]^2",
     "transposed": "flow turn[a in age, b in age]: M[a, b] -> M[b, a] @ C[a, b]*M[a, b]",

@@ -1,6 +1,7 @@
 """Documents that strain the renderers, and ways to look at what they give."""
 
 import math
+import re
 import shutil
 
 import pytest
@@ -15,6 +16,11 @@ needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is
 
 AWKWARD = r"\input{x} 100% $5 a_b #1 &c ^ ~ <script>alert(1)</script> {{ x }} " + '"""' + " a|b -- ''"
 FOREIGN = "Ñandú Øresund Erdős Việt Łódź επιδημία Ώρα эпидемия 流行病 🦠 μ₁ m² ½ 5 € \x07 e\u0301 ג"
+
+
+def faults(log):
+    """What a TeX log shows of overfull boxes, missing glyphs and bitmap fonts."""
+    return re.findall(r"Overfull.*|Missing character.*|Font Warning.*|\S+\.\d+pk", log)
 
 
 def name(text):

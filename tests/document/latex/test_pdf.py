@@ -10,11 +10,7 @@ from seirc.document.latex.render import to_latex
 from seirc.document.nodes import Document, Equations, Paragraph, Table
 from seirc.document.symbols import chain
 from seirc.files.output import GENERATED_MARK
-from tests.support.documents import AWKWARD, name, needs_tex, sampler
-
-
-def faults(log):
-    return re.findall(r"Overfull.*|Missing character.*|Font Warning.*|\S+\.\d+pk", log)
+from tests.support.documents import AWKWARD, faults, name, needs_tex, sampler
 
 
 @pytest.fixture(scope="module")
