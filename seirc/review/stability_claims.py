@@ -13,6 +13,7 @@ from seirc.analysis.stability import lyapunov
 from seirc.analysis.stability.analysis import StabilityAnalysis
 from seirc.analysis.stability.disease_free import DiseaseFreeProofs, Proof, reproduction_numbers
 from seirc.analysis.stability.endemic import EndemicProofs
+from seirc.analysis.stability.hurwitz import premises_for
 from seirc.analysis.stability.persistence import (
     dies_out_at_threshold,
     endemic_state_attracts,
@@ -31,6 +32,7 @@ from seirc.review.stability_search import Search
 from seirc.review.verdict import Verdict, undecided
 
 _MOST_CASES = 8
+_STEPS_FOR_A_CLASH = 20_000
 _UNPROVED_HURWITZ = "the Routh-Hurwitz conditions could not be shown to decide it for all values"
 
 
@@ -103,7 +105,7 @@ class _Prover:
         return DiseaseFreeProofs(self.setting, self.threshold)
 
     def is_neutral(self) -> bool:
-        """Whether the disease-free state is proved to be one of a family, and otherwise stable below R0 = 1."""
+        """Whether the disease-free state's zero eigenvalues are proved to belong to a family of states."""
         try:
             return self.dfe.zeros_follow_family
         except OverBudget:
@@ -117,9 +119,19 @@ class _Prover:
             )
         if len(condition.atoms(sympy.core.relational.Relational)) > _MOST_CASES:
             raise Unavailable("its condition has too many parts")
-        cases = sympy.Or.make_args(sympy.to_dnf(condition))
+        cases = [each for each in sympy.Or.make_args(sympy.to_dnf(condition)) if not self._is_empty(each)]
+        if not cases:
+            raise Unavailable("no values meet its condition")
         proofs = [self._disease_free(case) if self.point == "dfe" else self._endemic(case) for case in cases]
         return Proof(" ".join(dict.fromkeys(each.method for each in proofs)))
+
+    def _is_empty(self, condition: sympy.Basic) -> bool:
+        """Under assumptions that clash, not even an unrelated number can have a sign."""
+        numbers = reproduction_numbers(self.setting, self.threshold.r0)
+        premises = premises_for(self.setting.assumptions, condition, numbers)
+        return any(
+            not possible_signs(sympy.Dummy() - 1, each.assumptions, _STEPS_FOR_A_CLASH) for each in premises
+        )
 
     def _disease_free(self, condition: sympy.Basic) -> Proof:
         if self.kind == "globally_stable":

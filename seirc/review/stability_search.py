@@ -109,6 +109,8 @@ class Search:
             sample, held = self.domain.complete(moved), self._r0(best)
             if self.statement.kind == "globally_stable" and self.statement.point == "dfe":
                 held = _TARGETS[0]
+            elif held and draw.random() < 0.4:  # a weakly damped oscillation may grow at quite another R0
+                held = held ** draw.choice((0.1, 0.3, 3)) if 0.01 < held < 100 else held**0.1
             yield self._steered(sample, held) if sample and held and draw.random() < 0.7 else sample
 
     @cached_property
@@ -164,12 +166,12 @@ class Search:
         """None where the values do not meet the condition, or the claim cannot be judged at them."""
         found = self.stability.threshold.at(sample)
         generation = None if isinstance(found, LeftOut) else found
-        if not self._meets(sample, generation and generation.r0):
+        if not self._meets(sample, generation.r0 if generation else None):
             return None
         if self.statement.point == "endemic":
             judged = self._endemic(sample, generation)
         else:
-            judged = generation and self._disease_free(sample, generation)
+            judged = self._disease_free(sample, generation) if generation else None
         if not judged:
             return None
         nearness, failure = judged
@@ -193,7 +195,7 @@ class Search:
             infected = sum((states[-1].values or {}).get(name, 0) for name in self.stability.infected)
             return (
                 0,
-                f"there is also an endemic equilibrium, with {infected:.4g} infected, which stays where it is",
+                f"there is also an endemic equilibrium, with {infected:.4g} infected, which stays put",
             )
         return _acceleration(generation), ""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sympy
 
+from seirc.analysis.budget import size
 from seirc.analysis.signs.assumptions import Assumptions, Bounds, range_of
 from seirc.analysis.signs.cases import signs_by_cases
 from seirc.analysis.signs.coefficients import (
@@ -21,6 +22,7 @@ from seirc.analysis.signs.products import Steps
 from seirc.analysis.symbols import Floor
 
 STEPS = 200_000
+_LONG_TERM = 100
 
 
 def prove_positive(expression: sympy.Expr, assumptions: Assumptions, steps: int = STEPS) -> bool:
@@ -102,7 +104,10 @@ class _Shape:
         return self._read_function(node)
 
     def _read_sum(self, node: sympy.Expr) -> Signs:
-        terms = [self.signs(term) for term in node.args]
+        # Long terms with a sign are kept whole, in case the short ones have the same sign together.
+        long = [term for term in node.args if size(term) > _LONG_TERM and len(self.signs(term)) == 1]
+        short = [sympy.Add(*(term for term in node.args if term not in long))]
+        terms = [self.signs(term) for term in (long + short if 0 < len(long) < len(node.args) else node.args)]
         for sign in (1, -1):
             if all(-sign not in term for term in terms):
                 return frozenset({sign} if frozenset({sign}) in terms else {0, sign})

@@ -1,4 +1,4 @@
-"""Stability of a model's equilibria, and what an outbreak comes to. Each result is worked out on first use."""
+"""Stability of the equilibria, and what an outbreak comes to. Each result is worked out on first use."""
 
 from __future__ import annotations
 

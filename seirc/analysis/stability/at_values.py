@@ -32,10 +32,14 @@ def steady_spectrum(
 def disease_free_spectrum(
     generation: Generation, counters: Collection[str], laws: Matrix | None = None
 ) -> Spectrum | LeftOut:
-    """The Jacobian is block triangular. Its block F - V is a limit, which may exist where no derivative does."""
+    """The Jacobian is block triangular. Its block F - V is a limit, so it needs no derivative."""
     numeric, infected = generation.numeric, generation.split.infection.infected
     names = [name for name in numeric.compartments if name not in counters]
     dynamics = Dynamics(numeric, names, infected, generation.state, lambda: None)
+    with np.errstate(all="ignore"):
+        laws = dynamics.laws[0] if laws is None else laws
+    if len(laws) and np.linalg.matrix_rank(laws * ~dynamics.infected) < len(laws):
+        return _spectrum(dynamics, range(len(names)), laws)  # a sum of the infected alone is conserved
     uninfected = _spectrum(dynamics, np.flatnonzero(~dynamics.infected).tolist(), laws)
     if isinstance(uninfected, LeftOut):
         return uninfected

@@ -69,7 +69,7 @@ class EndemicProofs:
         return found
 
     def exists(self, condition: sympy.Basic) -> bool | None:
-        """Whether the closed form is positive: everywhere that the condition holds, nowhere, or not proved."""
+        """Whether the closed form is positive wherever the condition holds, or nowhere; None if unproved."""
         if not self.point:
             return None
         premises = premises_for(self.setting.assumptions, condition, self.numbers)

@@ -28,7 +28,8 @@ _ASSUMES = (
 )
 _NO_SEED = " No one is infected at the start, so the value is the limit for a very small outbreak."
 _NO_RELATION = LeftOut(
-    "the final-size relation needs susceptibles that only infection changes, and rates that are linear in the infected",
+    "the final-size relation needs susceptibles that only infection changes, "
+    "and rates that are linear in the infected",
     "`seirc simulate` gives the state at any time",
 )
 _MOST_RELATIONS = 3
@@ -90,7 +91,7 @@ def _relations(
 ) -> tuple[tuple[sympy.Expr, sympy.Expr], ...]:
     if len(structure.hosts) > _MOST_RELATIONS:
         return ()
-    initial, keep = setting.system.initial, threshold.exit_rates
+    initial, keep, dfe = setting.system.initial, threshold.exit_rates, threshold.dfe
     r0 = reproduction_numbers(setting, threshold.r0).get(setting.r0)
     lost = [initial[each] - unknowns[each.name] for each in structure.hosts]
     found = []
@@ -100,7 +101,7 @@ def _relations(
         exposure = left_solution(list(force), structure.transfers)
         caused = [weighted(exposure, shares) for shares in structure.entries]
         seeded = weighted(exposure, [initial[each] for each in setting.infected])
-        size = threshold.dfe.state[host.name].formula if not setting.tied else None
+        size = None if isinstance(dfe, LeftOut) or setting.tied else dfe.state[host.name].formula
         if (
             len(caused) == 1
             and r0 is not None

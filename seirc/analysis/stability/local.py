@@ -97,6 +97,10 @@ class LocalStability(ABC):
         """Sentences that explain the verdict."""
         return (_ZERO_REAL_PART,) if self.verdict == "marginal" else ()
 
+    def _spectrum_at(self, state: Mapping[str, float]) -> Spectrum | LeftOut:
+        infected = [each.name for each in self.setting.infected]
+        return steady_spectrum(self.threshold.numeric, state, infected, self.equilibria.laws)
+
     def _theorem(self, statement: str, proof: Proof | None, obstacle: str = "") -> Theorem:
         if proof:
             return Theorem(statement, Evidence.PROVED, proof.method + self.setting.proviso)
@@ -143,11 +147,11 @@ class DiseaseFreeStability(LocalStability):
         if not isinstance(generation, LeftOut):
             return disease_free_spectrum(generation, self.equilibria.counters, self.equilibria.laws)
         # The state may be there although R0 is not, as when the infected multiply without new infections.
-        state = {name: each.value for name, each in self.threshold.dfe.state.items()}
-        known = {name: value for name, value in state.items() if name not in self.equilibria.counters}
-        if None in known.values() or len(self.setting.system.values) < len(self.setting.system.parameters):
+        dfe, counters = self.threshold.dfe, self.equilibria.counters
+        if isinstance(dfe, LeftOut) or not self.threshold.has_values:
             return NO_VALUES
-        return steady_spectrum(self.threshold.numeric, known, self.threshold.infection.infected)
+        state = {name: each.value or 0.0 for name, each in dfe.state.items() if name not in counters}
+        return self._spectrum_at(state)
 
     @cached_property
     def theorems(self) -> tuple[Theorem, ...]:
@@ -171,9 +175,9 @@ class DiseaseFreeStability(LocalStability):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        r0 = getattr(self.threshold.r0, "value", None)
+        r0 = None if isinstance(self.threshold.r0, LeftOut) else self.threshold.r0.value
         if self.verdict == "marginal" and r0 is not None and r0 < 1 - 1e-9:
-            if getattr(self.threshold.dfe, "kind", "") in ("family", "pinned"):
+            if not isinstance(dfe := self.threshold.dfe, LeftOut) and dfe.kind in ("family", "pinned"):
                 return (NEUTRAL,)
             if self.theorems[0].proved:
                 return (_ZERO_REAL_PART, AT_AN_END)

@@ -27,8 +27,8 @@ from seirc.analysis.threshold_results import Matrices
 
 STATEMENT = "The disease-free state is globally asymptotically stable if R0 < 1."
 METHOD = (
-    "A weighted sum of the infected, with weights from the left eigenvector of the next-generation matrix, is "
-    "a Lyapunov function on a region that attracts every trajectory (Shuai and van den Driessche 2013)."
+    "A weighted sum of the infected, with weights from the left eigenvector of the next-generation matrix, "
+    "is a Lyapunov function on a region that attracts every trajectory (Shuai and van den Driessche 2013)."
 )
 _NOT_ISOLATED = LeftOut("the disease-free states form a family, so no one of them attracts every trajectory")
 _VERIFIED = (

@@ -83,7 +83,7 @@ def dies_out_at_threshold(proofs: DiseaseFreeProofs, limits: list[Limit]) -> boo
 
 
 def endemic_state_exists(proofs: DiseaseFreeProofs, condition: sympy.Basic) -> bool:
-    """The equilibria of a dissipative system have indices that sum to 1, and for R0 > 1 the disease-free one has 0."""
+    """The fixed-point indices of a dissipative system sum to 1, and for R0 > 1 the disease-free one is 0."""
     if proofs.side_of_threshold(condition) != 1 or not proofs.F or not proofs.V:
         return False
     region = Region(proofs)

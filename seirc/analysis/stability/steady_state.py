@@ -12,7 +12,7 @@ from seirc.analysis import budget
 from seirc.analysis.budget import OverBudget
 from seirc.analysis.equilibrium_results import Equilibrium
 from seirc.analysis.evidence import Evidence, LeftOut
-from seirc.analysis.stability.at_values import NO_VALUES, steady_spectrum
+from seirc.analysis.stability.at_values import NO_VALUES
 from seirc.analysis.stability.characteristic import Coefficients, Rows, cancelled
 from seirc.analysis.stability.disease_free import (
     AGAINST_HURWITZ,
@@ -67,8 +67,7 @@ class SteadyStability(LocalStability):
                 if self.state.exists is None
                 else LeftOut("the state does not exist at these values")
             )
-        infected = [each.name for each in self.setting.infected]
-        return steady_spectrum(self.threshold.numeric, self.state.values, infected, self.equilibria.laws)
+        return self._spectrum_at(self.state.values)
 
     @cached_property
     def theorems(self) -> tuple[Theorem, ...]:
@@ -180,13 +179,13 @@ class SteadyStability(LocalStability):
 
     @cached_property
     def _closed_forms(self) -> tuple[Point, Point]:
-        """What puts in the whole state, with R0 for the transmission rate, and what puts in the hosts alone."""
+        """The whole state, with R0 put for the transmission rate, and the hosts alone."""
         point, family = self.proofs.point, self.state.family
         if not point or not family or sum(map(budget.size, point.values())) > _LONGEST_CLOSED_FORM:
             return {}, {}
-        solved = transmission_in_numbers(
-            self.setting, family.numbers, self.threshold.infection.new_infections
-        )
+        infection = self.threshold.infection
+        flows = () if isinstance(infection, LeftOut) else infection.new_infections
+        solved = transmission_in_numbers(self.setting, family.numbers, flows)
         whole = {**point, **{name: total.xreplace(point) for name, total in self._totals.items()}}
         closed = {**solved, **{each: cancelled(value.xreplace(solved)) for each, value in whole.items()}}
         return closed, {each: value for each, value in point.items() if each.name in self.setting.hosts}
