@@ -78,12 +78,11 @@ def rate_ranges(printer: RangePrinter) -> str:
         with _flow_row(printer, flow, first) as row:
             place = f"{printer.load('rate_ranges', '_from(w, _RATE_RANGES)')}[{row}]"
             printer.write(f"{place}, rate_ranges[_FLOW_COUNT + {row}] =", printer.bounds(flow.rate).text)
-    printer.write("doubt =", "_flags(False)")
-    for condition in (event.condition for event in model.events):
-        if condition and reach(model, condition).time:
-            truth = printer.temporary("holds", printer.truth(condition)).text
-            printer.write("doubt |=", f"{truth}[0] ^ {truth}[1]")
-    printer.write("return", "doubt")
+    conditions = (event.condition for event in model.events if event.condition)
+    truths = [
+        printer.temporary("holds", printer.truth(each)).text for each in conditions if reach(model, each).time
+    ]
+    printer.write("return", " | ".join(f"{truth}[0] ^ {truth}[1]" for truth in truths) or "_flags(False)")
     return printer.body()
 
 

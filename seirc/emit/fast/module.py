@@ -144,6 +144,7 @@ def _kernel_context(storage: Storage, formulas: Formulas) -> dict[str, Any]:
         "signed": any(each.low is None or each.low < 0 for each in model.compartments),
         "events": bool(model.events),
         "most_events": f"{limits.EVENTS_PER_RUN:_}",
+        "most_jumps": f"{limits.JUMPS_PER_RUN:_}",
         "series": bool(storage.series),
         "stops": bool(model.events or storage.series),
         "conditions": bool(conditions),

@@ -16,7 +16,7 @@ from seirc.model.cells import bindings
 from seirc.model.evaluate import evaluate
 from seirc.model.flatten import cells_of
 
-_RESERVED = "t y w dy flow held side gap numbers rules due event loss at doubt rate_ranges"
+_RESERVED = "t y w dy flow held side gap numbers rules due event loss at rate_ranges"
 _BUILT_IN = "abs int min max range math np"
 _LARGEST_WRITTEN_POWER = 8
 

@@ -32,7 +32,7 @@ def cell_count(variables: Scope) -> int:
 
 
 def hoisted(model: Model) -> Model:
-    """Gives a let of its own to each costly constant, and to each part of a sum that an outer loop repeats."""
+    """Makes a let of each costly constant, and of each part of a sum that an outer loop repeats."""
     lets: dict[tuple[ex.Expr, Scope], Declaration] = {}
 
     def as_let(node: ex.Expr, scope: Scope, owner: Declaration) -> ex.Expr:

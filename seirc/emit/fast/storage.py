@@ -94,7 +94,13 @@ class Storage:
         gaps = switches + sizes["centres"] + sizes["angles"]
         found = {"STATES": states, "FLOW_COUNT": sizes["flows"], "VALUES": self.lets}
         areas = {"FLOW": sizes["flows"], "SHOWN": states, "Z": states, "SLOPES": 7 * states}
-        areas |= {"DENSE": 4 * states, "LEAPS": sizes["flows"], "RATE_RANGES": 2 * sizes["flows"]}
+        areas |= {
+            "DENSE": 4 * states,
+            "FADED": states,
+            "LEAPS": sizes["flows"],
+            "TRIAL": sizes["flows"],
+            "RATE_RANGES": 2 * sizes["flows"],
+        }
         areas |= {"SPARE": max(sizes["spare"], 1), "NEXT": 1, "STOP": 1, "FAULT": 4, "ZERO": 1, "RANDOM": 4}
         found |= {"FIRST_FLOOR": sizes["comparisons"], "SWITCHES": switches}
         found |= {"FIRST_ANGLE": gaps - sizes["angles"], "GAPS": gaps}
