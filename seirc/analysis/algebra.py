@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from typing import SupportsFloat
 
 import sympy
 
 from seirc.analysis import budget
 
 
-def value_at(expression: sympy.Expr, values: Mapping[sympy.Symbol, float]) -> float:
+def value_at(expression: sympy.Expr, values: Mapping[sympy.Symbol, SupportsFloat]) -> float:
     """NaN where it is undefined, or where a symbol has no value."""
 
     def value(node: sympy.Expr) -> float:

@@ -21,11 +21,18 @@ from seirc.model.values import starting_values
 _PIVOTS = 12
 
 
-def starting_total(system: System, names: tuple[str, ...]) -> sympy.Expr:
-    return tidy(sympy.Add(*(system.convert(ex.Ref(name, "compartment"), at_start=True) for name in names)))
+def starting_total(system: System, names: tuple[str, ...]) -> Result:
+    values = [starting_values(system.model)[name] for name in names]
+    value = None if None in values else float(sum(filter(None, values)))
+    if any(system.is_too_long(system.model.declarations[name]) for name in names):
+        return Result(None, value)
+    return Result(
+        tidy(sympy.Add(*(system.convert(ex.Ref(name, "compartment"), at_start=True) for name in names))),
+        value,
+    )
 
 
-def result_of(system: System, formula: sympy.Expr) -> Result:
+def _result(system: System, formula: sympy.Expr) -> Result:
     given = starting_values(system.model)
     value = value_at(
         formula, {each: x for each in formula.free_symbols if (x := given.get(each.name)) is not None}
@@ -45,17 +52,17 @@ def with_bound(system: System, population: Population, others: list[Population])
         if (found := _root(system, upper, total)) is None:
             continue
         bound, requires = found
-        if any((value := result_of(system, each).value) is not None and value <= 0 for each in requires):
+        if any((value := _result(system, each).value) is not None and value <= 0 for each in requires):
             continue
         slack = upper.xreplace(whole) - change
         beyond = assumptions_in_time(system, change + bound).given_positive(whole[total] - bound, *requires)
         if _is_nonnegative(system, slack) or prove_nonnegative(-change, beyond):
             is_exact = is_zero(upper.xreplace(whole) - exact.xreplace(whole))
             return replace(
-                population, bound=result_of(system, bound), tends_to_bound=is_exact, requires=requires
+                population, bound=_result(system, bound), tends_to_bound=is_exact, requires=requires
             )
     if _is_nonnegative(system, -change):
-        return replace(population, bound=result_of(system, starting_total(system, population.compartments)))
+        return replace(population, bound=starting_total(system, population.compartments))
     return population
 
 
@@ -74,7 +81,12 @@ def _at_most(system: System, change: sympy.Expr, others: list[Population]) -> sy
             slope = derivative(change, each)
             if _is_nonnegative(system, -slope):
                 change = change.xreplace({each: sympy.S.Zero})
-            elif other.bound and not other.requires and _is_nonnegative(system, slope):
+            elif (
+                other.bound
+                and other.bound.formula is not None
+                and not other.requires
+                and _is_nonnegative(system, slope)
+            ):
                 change = change.xreplace({each: other.bound.formula})
             else:
                 return None

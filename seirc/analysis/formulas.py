@@ -1,4 +1,4 @@
-"""Formulas as a person would write them, and their way back from SymPy to the IR, which is what is printed."""
+"""Formulas as a person would write them, and their way back from SymPy to the IR for printing."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -170,10 +170,10 @@ class _Writer:
         if node.is_Rational or node.is_Float:
             value = Fraction(node.p, node.q) if node.is_Rational else Fraction(f"{float(node):.12g}")
             return _number(value)
-        if node.is_Add:
+        if node.is_Add and _shared_number(node) == 1:
             terms = sorted(node.args, key=lambda term: (_is_negative(term), self._key(term)))
             return ex.Add(tuple(map(self.write, terms)))
-        if node.is_Mul or node.is_Pow:
+        if node.is_Mul or node.is_Pow or node.is_Add:
             return self._product(node)
         if isinstance(node, sympy.Piecewise):
             written = self.write(node.args[-1].expr)
@@ -199,6 +199,12 @@ class _Writer:
 
     def _product(self, node: sympy.Expr) -> ex.Expr:
         coefficient, rest = node.as_coeff_Mul(rational=True)
+        factors = []
+        for factor in sympy.Mul.make_args(rest) if rest != 1 else ():
+            if factor.is_Add:  # SymPy multiplies a number into a sum; it comes out again here
+                shared = _shared_number(factor)
+                coefficient, factor = coefficient * shared, factor / shared
+            factors.append(factor)
         above: list[ex.Expr] = []
         below: list[ex.Expr] = []
         if abs(coefficient) != 1:
@@ -208,7 +214,6 @@ class _Writer:
             else:
                 above += [ex.number(abs(coefficient.p))] * (abs(coefficient.p) != 1)
                 below.append(ex.number(coefficient.q))
-        factors = sympy.Mul.make_args(rest) if rest != 1 else ()
         for factor in sorted(factors, key=lambda each: (_rank(each), self._key(each))):
             base, power = factor.args if factor.is_Pow else (factor, sympy.S.One)
             if _is_all_negative(factor):
@@ -234,6 +239,11 @@ class _Writer:
             has_root = any(each.is_Pow and not each.exp.is_Integer for each in sympy.Mul.make_args(node))
             self.keys[node] = (states, bool(names), has_root, budget.size(node) > 3, names, node.sort_key())
         return self.keys[node]
+
+
+def _shared_number(total: sympy.Expr) -> sympy.Expr:
+    sizes = {abs(term.as_coeff_Mul(rational=True)[0]) for term in total.args}
+    return sizes.pop() if len(sizes) == 1 else sympy.S.One
 
 
 def _rank(factor: sympy.Expr) -> int:

@@ -18,7 +18,7 @@ _HARD_CASES = 60
 
 def assumptions_in_time(system: System, expression: sympy.Expr) -> Assumptions:
     """The ranges of all that an expression of a system without a frozen time may hold."""
-    ranges = {}
+    ranges: dict[sympy.Symbol, tuple[sympy.Expr | None, sympy.Expr | None]] = {}
     for each in expression.free_symbols:
         if each is TIME:
             ranges[each] = (exact(system.model.start), None)

@@ -7,7 +7,7 @@ import sympy
 
 from seirc.analysis import budget, graphs
 from seirc.analysis.algebra import expanded_terms
-from seirc.analysis.bounds import result_of, starting_total, with_bound
+from seirc.analysis.bounds import starting_total, with_bound
 from seirc.analysis.factoring import is_zero
 from seirc.analysis.formulas import length, tidy
 from seirc.analysis.system import System
@@ -112,7 +112,8 @@ def _in_total(change: sympy.Expr, members: list[sympy.Symbol], total: sympy.Symb
     for pivot in members[:_PIVOTS]:
         written = change.xreplace({pivot: total - sympy.Add(*members) + pivot}) if pivot != total else change
         others = set(members) - {total}
-        own, weights = [], {}
+        own = []
+        weights: dict[sympy.Expr, sympy.Expr] = {}
         for term, number in expanded_terms(written).items():
             if others.isdisjoint(term.free_symbols):
                 own.append(number * term)
@@ -127,9 +128,11 @@ def _in_total(change: sympy.Expr, members: list[sympy.Symbol], total: sympy.Symb
 def _population(system: System, names: tuple[str, ...], total: sympy.Symbol) -> Population:
     change = _change(system, names)
     if change == 0:
-        return Population(names, total, change, True, result_of(system, starting_total(system, names)))
+        return Population(names, total, change, True, starting_total(system, names))
     if change is not None:
         forms = _in_total(change, [sympy.Symbol(name) for name in names], total)
         change = min(reversed(list(islice(forms, 2 if system.is_large else None))), key=length)
-    readable = change is not None and budget.size(change) <= budget.FORMULA
+    readable = (
+        change is not None and budget.size(change) <= budget.FORMULA and not change.has(sympy.nan, sympy.zoo)
+    )
     return Population(names, total, change if readable else None, False, None)

@@ -14,7 +14,7 @@ from seirc.analysis.symbols import TIME, Floor, SeriesSymbol
 from seirc.model import expressions as ex
 from seirc.model.evaluate import MissingValue, Value, evaluate
 from seirc.model.flatten import flatten
-from seirc.model.ir import Model
+from seirc.model.ir import Declaration, Model
 from seirc.model.order import definition_order, reach
 from seirc.model.values import Moment, starting_values
 
@@ -152,7 +152,20 @@ class System:
         return (
             len(self.model.compartments) > budget.COMPARTMENTS
             or sum(self.written_size(flow.rate) for flow in self.model.flows) > budget.RATES
+            or any(self.is_too_long(each) for each in (*self.model.compartments, *self.model.parameters))
         )
+
+    def is_too_long(self, declaration: Declaration) -> bool:
+        """Whether its default or initial value is, once all that it reads is written out."""
+        return self._definition_sizes.get(declaration.name, 1) > budget.RATES
+
+    @cached_property
+    def _definition_sizes(self) -> dict[str, int]:
+        sizes: dict[str, int] = {}
+        for each in definition_order(self.model):
+            if each.value and not isinstance(each.value, ex.Number):
+                sizes[each.name] = _written_size(each.value, sizes)
+        return sizes
 
     def written_size(self, node: ex.Expr) -> int:
         """The nodes of an expression once its lets are written out."""

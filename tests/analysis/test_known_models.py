@@ -58,7 +58,9 @@ def test_elasticities_and_critical_values_follow_the_known_formula(case):
         elasticity = analysis.sensitivity[name]
         assert elasticity.value == pytest.approx(slope, abs=1e-5), name
         if elasticity.formula is not None:
-            assert value_at(elasticity.formula, analysis.system.values) == pytest.approx(slope, abs=1e-5), name
+            assert value_at(elasticity.formula, analysis.system.values) == pytest.approx(slope, abs=1e-5), (
+                name
+            )
         if critical.value is not None:
             assert expected(case, {name: critical.value}) == pytest.approx(1), name
 

@@ -76,7 +76,7 @@ OPERATIONS: dict[str, Operation] = {
     **{name: _comparison(compare) for name, compare in COMPARISONS.items()},
 }
 # The same functions, of arguments that do not depend on the state.
-FIXED = ("min", "max", "floor")
+FIXED = ("max", "floor", "exp", "tanh")
 OPERATIONS |= {f"fixed {name}": OPERATIONS[name] for name in FIXED}
 
 # To see what a rate can depend on at any time, every switch is left half open.
@@ -85,6 +85,8 @@ BLURRED: dict[str, Operation] = {
     "if": Operation(_mixed, lambda _, test, a, b: (0, 0.625 * np.isfinite(a), 0.375 * np.isfinite(b))),
     "fixed max": Operation(lambda a, b: abs(a) + abs(b)),
     "fixed floor": Operation(lambda a: a),
+    "fixed exp": Operation(lambda a: np.exp(np.arcsinh(a))),
+    "fixed tanh": Operation(lambda a: np.tanh(np.arcsinh(a) / 4)),
 }
 
 SMOOTH = frozenset({"+", "*", "/", "negate", "exp", "log", "sin", "cos", "tanh", "atan", "given"})

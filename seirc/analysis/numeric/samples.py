@@ -15,8 +15,8 @@ def _inside(parameter: Declaration, size: float) -> float:
     """A value strictly inside the range, and near zero where the range allows it."""
     low, high = parameter.low, parameter.high
     if low is not None and high is not None:
-        low = max(low, 0) if high > 0 else low
-        return float(low) + float(high - low) * size / (1 + size)
+        near = 0.0 if low < 0 < high else float(low)
+        return near + min(float(high) - near, max(1, abs(near))) * size / (1 + size)
     if high is not None:
         return float(high) * size / (1 + size) if high > 0 else float(high) - size
     return max(float(low or 0), 0) + size

@@ -21,7 +21,7 @@ STATEMENTS = {
     "A2": "nothing leaves an infected compartment that is empty",
     "A3": "new infections enter only infected compartments",
     "A4": "without infection, no one becomes infected",
-    "A5": "without new infections, the infection dies out and the population returns to the disease-free state",
+    "A5": "without new infections, the population returns to the disease-free state",
 }
 _ROUNDING = 1e-12
 
@@ -119,7 +119,8 @@ def _pin_failure(numeric: NumericModel, split: Split, rest: Rest) -> Failure | N
     moving = split.uninfected[~Subsystem(numeric, rest.state, split.uninfected).resting()]
     for position in moving[numeric.layout.is_read[moving]]:
         change = numeric.rhs(rest.state)[position]
-        reason = f"the state that `dfe` pins is no equilibrium: there `{names[position]}` changes at the rate {change:.4g}"
+        reason = f"the state that `dfe` pins is no equilibrium: `{names[position]}` changes by {change:.4g}"
+        reason += " in a unit of time"
         return Failure(reason + _at_the_start(numeric, split), "correct or remove the `dfe` statement", "A5")
     return None
 
@@ -133,7 +134,7 @@ def _no_hosts(numeric: NumericModel, split: Split, rest: Rest) -> Failure | None
         if not rest.start[list(hosts)].any():
             reason = f"there is no one to infect: {listed} would start empty and stay so"
             return Failure(reason, "give the compartments initial values, or pin the state with `dfe`")
-        reason = f"there is no one to infect at the disease-free state: even without infection, {listed} would empty"
+        reason = f"there is no one to infect in the long run: even without infection, {listed} would empty"
         hint = "`Rt` follows the reproduction number along a run"
         return Failure(reason + _at_the_start(numeric, split), hint)
     return None

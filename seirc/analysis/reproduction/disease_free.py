@@ -91,7 +91,7 @@ def solve(system: System, numeric: NumericModel, split: Split, rest: Rest) -> So
 
 
 def _no_importation(point: Callable[[Assumed], Point], zeros: Assumed) -> Assumed:
-    """The fewest of the parameters that are zero which must be so for the infection-free states to stay so."""
+    """The fewest zero parameters that must stay zero for no infection to be imported."""
 
     def is_closed(assumed: Assumed) -> bool:
         near = point(assumed)

@@ -88,17 +88,16 @@ class Search:
         cycles = {
             closed: flows for closed, flows in cycles.items() if self._can_multiply(block == closed, flows)
         }
-        if self.transmissions is not None:
-            chosen = [closed for closed, flows in cycles.items() if set(flows) & set(self.transmissions)]
-        else:
-            chosen = self._contagious(cycles, block) or self._self_limiting(cycles, block)
+        listed = [closed for closed, flows in cycles.items() if set(flows) & set(self.transmissions or ())]
+        chosen = listed + self._contagious(cycles, block) or self._self_limiting(cycles, block)
         core = np.isin(block, chosen)
         between = graphs.downstream(graph, core) & graphs.downstream(graph.T, core)
         return set(np.flatnonzero(between).tolist())
 
     def _can_multiply(self, inside: np.ndarray, flows: list[int]) -> bool:
         """An enzyme and its complex form a cycle too, but some weighted sum of them never rises."""
-        if any(not inside[list(self.influences[flow].sources)].any() for flow in flows):
+        closing = (self.influences[flow] for flow in flows)
+        if any(not any(inside[one] for one in each.sources if one != each.host) for each in closing):
             return True
         rows = self.probe.layout.stoichiometry[np.flatnonzero(inside)]
         touching = [
@@ -146,7 +145,7 @@ class Search:
             for closed, flows in cycles.items()
             if any(draws_on(closed, self.influences[f]) for f in flows)
         ]
-        # Of a population that breeds and an infection that it sustains, only the second dies out without harm.
+        # Of a population that breeds and an infection that it sustains, only the second is infected.
         alone = [each for each in drawing if not self.leaks(set(np.flatnonzero(block == each).tolist()))]
         used = {
             block[one]

@@ -13,7 +13,7 @@ from seirc.analysis.reproduction.influences import Influence, Probe
 from seirc.analysis.threshold_results import Infection
 
 _NONE = LeftOut(
-    "no compartment is infected: no flow moves anyone, through contact, into a state that leads to more contacts",
+    "no compartment is infected: no flow is a contact that leads on to further contacts",
     "if there is an infection, name its compartments with `infected A, B`",
 )
 
@@ -90,7 +90,8 @@ def _new_infections(probe: Probe, infected: set[int]) -> list[int]:
 
 def _origins(probe: Probe, infected: set[int]) -> list[tuple[int, list[int]]]:
     size = len(probe.state)
-    progress, entries = [], {}
+    progress = []
+    entries: dict[int, list[int]] = {}
     for each, changes in zip(probe.influences, probe.layout.changes, strict=True):
         targets = [target for target in each.targets if target in infected]
         if hosts := _hosts(each, infected):

@@ -45,7 +45,12 @@ class Probe:
     def without(self, emptied: set[int]) -> tuple[np.ndarray, np.ndarray]:
         state = self.state.copy()
         state[list(emptied)] *= _TRACE
-        values = self.layout.tape.run(self.numeric.inputs(state), self.operations)
+        inputs = self.numeric.inputs(state)
+        if self.is_blurred:  # at no time in particular, since sin(t) or a series may start at 0
+            inputs[self.layout.tape.time] += 0.318
+            for series, row in self.layout.tape.series:
+                inputs[row] = 0.37 * max(series.values, key=abs)
+        values = self.layout.tape.run(inputs, self.operations)
         slopes = self.layout.tangents.entries(values, self.operations)
         return np.nan_to_num(values[self.layout.rates]), np.nan_to_num(slopes)
 
@@ -181,7 +186,7 @@ class Probe:
         return {flow: self._likeliest_host(found, sources[flow]) for flow, found in candidates.items()}
 
     def _likeliest_host(self, candidates: list[int], sources: tuple[int, ...]) -> int:
-        """Where a contact uses up both parties, as when a cell takes in a virus, the host outlasts the other."""
+        """Where a contact uses up both parties, as with a cell and a virus, the host outlasts the other."""
         if len(candidates) == 1:
             return candidates[0]
         initial = self.numeric.initial

@@ -64,7 +64,7 @@ class Linearisation:
         for at in np.ndindex(*numbers.shape):
             formula = budget.within(entries.get(at, sympy.S.Zero), budget.FORMULA, "an entry of F or V")
             if (formula != 0 or numbers[at]) and not self.point.agrees(
-                formula, numbers[at], abs(numbers).max()
+                formula, numbers.item(at), abs(numbers).max()
             ):
                 raise budget.OverBudget("the derivatives at the disease-free state exist only as limits")
         return entries
@@ -73,7 +73,7 @@ class Linearisation:
         return {column: entry for (row, column), entry in self.F.items() if row == index}
 
     def offspring(self, infectivity: Vector, entering: Vector) -> sympy.Expr:
-        """`infectivity V^-1 entering`, as a sum over the infectious compartments or, if much shorter, nested."""
+        """`infectivity V^-1 entering`, as a sum of routes or, if that is much shorter, nested."""
         key = (tuple(infectivity.items()), tuple(entering.items()))
         if key not in self._offspring:
             times = self.transfers.times_inverse(entering)

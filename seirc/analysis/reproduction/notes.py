@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from seirc.analysis import graphs
 from seirc.analysis.evidence import LeftOut
 from seirc.analysis.formulas import to_expression
 from seirc.analysis.reproduction.disease_free import Solved
@@ -65,16 +66,18 @@ def on_state(reference: Reference | LeftOut, dfe: DiseaseFree | LeftOut) -> Iter
         text = "There may be several disease-free states. This is the one that is stable without infection."
         yield Note("dfe", text, pin)
     hosts = {host for each in reference.split.origins.values() for host in each}
-    is_read, start = reference.numeric.layout.is_read, reference.rest.start
+    start, state = reference.rest.start, reference.rest.state
+    kin = graphs.downstream(
+        abs(reference.numeric.stoichiometry @ reference.numeric.stoichiometry.T),
+        graphs.mask(hosts, len(start)),
+    )
     immune = [
         reference.numeric.compartments[each]
         for each in reference.split.uninfected
-        if each not in hosts
-        and start[each] > 0.01 * start[list(hosts)].sum()
-        and reference.rest.state[each] > 0
+        if kin[each] and each not in hosts and state[each] >= start[each] > 0.01 * start[list(hosts)].sum()
     ]
-    if hosts and immune and dfe.kind == "family" and is_read.any():
-        text = f"That state keeps those who start in {_families(immune)}, so R0 is that of a population that is partly out of reach."
+    if immune and dfe.kind == "family":
+        text = f"That state keeps those who start in {_families(immune)}, who cannot be infected."
         yield Note("dfe", text, "For a wholly susceptible population, pin it with a `dfe` statement.")
     if dfe.growing:
         yield Note(
@@ -122,10 +125,8 @@ def on_time(model: Model, time: Value, periodic: Periodic | LeftOut | None) -> I
             threshold = f"That of Wang and Zhao was not computed: {periodic.reason}."
         else:
             threshold = f"The threshold of Wang and Zhao, over the period {periodic.period:.6g}, is {periodic.value:.6g}."
-        yield Note(
-            "time",
-            f"The model is forced periodically, so R0 at a frozen time is not the threshold. {threshold}",
-        )
+        text = "The model is forced periodically, so R0 at a frozen time is not the threshold."
+        yield Note("time", f"{text} {threshold}")
     if model.events or any(reach(model, flow.rate).time for flow in model.flows):
         text = (
             f"The model changes in time. These results hold the rates as they are at t = {float(time):.6g}."

@@ -55,7 +55,8 @@ class ThresholdNumbers:
         """Whether every parameter that the rates and the initial state need has a value."""
         model = self.model
         read = [
-            *(each.value for each in (*model.compartments, *model.dfe)),
+            *(each.value for each in model.compartments),
+            *(each.value for each in model.dfe),
             *(flow.rate for flow in model.flows),
         ]
         return not missing_parameters(model, filter(None, read))

@@ -13,6 +13,7 @@ from seirc.analysis.reproduction.structure import Block, Type, largest
 from seirc.analysis.threshold_results import Part, Reproduction
 
 _ROUTES_BY_FLOW = 8
+_NUMBER = 8  # nodes in a formula that holds no parameter; a longer one says less than its value
 
 
 def by_numbers(generation: Generation, has_values: bool) -> Reproduction:
@@ -105,7 +106,13 @@ class _Describer:
         formula = formula.xreplace(self.linear.solved.roots)
         value = self.point.value(formula) if self.has_values or self.point.is_known(formula) else None
         in_parameters = formula.free_symbols.isdisjoint(self.point.system.state)
-        return Part(label, compartments, self.point.oriented(formula) if in_parameters else None, value)
+        is_readable = bool(formula.free_symbols) or budget.size(formula) <= _NUMBER
+        return Part(
+            label,
+            compartments,
+            self.point.oriented(formula) if in_parameters and is_readable else None,
+            value,
+        )
 
     def members(self, *types: Type) -> tuple[str, ...]:
         return tuple(self.names[at] for at in sorted(at for each in types for at in each.entering))

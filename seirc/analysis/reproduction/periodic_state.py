@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from math import isclose
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -63,9 +64,10 @@ class _Period:
         return np.isin(self.numeric.compartments, list(names))
 
     def solve(self) -> list[Orbit]:
-        """Anderson's extrapolation, which keeps whatever the system conserves, and is exact if it is linear."""
+        """By Anderson's extrapolation, which keeps whatever the system conserves."""
         numeric = self._with_settled_parameters()
-        points, images = [], []
+        points: list[np.ndarray] = []
+        images: list[np.ndarray] = []
         part = self.start[self.free]
         for turn in range(_ROUNDS):
             orbit, image, _ = self._pass(numeric, part)
@@ -77,7 +79,7 @@ class _Period:
             leap = image - mixture @ np.diff(images, axis=0) if turn else image
             if not np.isfinite(image).all():
                 break
-            # A leap against the way that the state moves would lead to an unstable solution, such as extinction.
+            # A leap against the motion would lead to an unstable solution, such as extinction.
             if (leap - part) @ (image - part) <= 0 or leap.min() < -1e-9 * self.scale:
                 leap = np.maximum(image, 0)
             part = leap
@@ -95,9 +97,7 @@ class _Period:
             return self.numeric
         once = self._pass(self.numeric, self.start[self.free])[2]
         twice = self._pass(once, 0.9 * self.start[self.free])[2]
-        if not np.allclose(
-            *([each.value(name) for name in self.parameters] for each in (once, twice)), rtol=1e-10, atol=0
-        ):
+        if not all(isclose(once.value(name), twice.value(name)) for name in self.parameters):
             raise NoOrbit("the repeating events do not bring the parameters back to the same values")
         return once
 

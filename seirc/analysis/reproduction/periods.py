@@ -62,7 +62,9 @@ def _schedules(numeric: NumericModel) -> dict[int, tuple[float, float]]:
     """The first time and the period of each `every` that does not end before the model does."""
     model, found = numeric.model, {}
     for index, event in enumerate(model.events):
-        if event.kind == "every" and _constant(numeric, event.end, np.inf) >= max(model.end, numeric.time):
+        if event.kind == "every" and _constant(numeric, event.end, np.inf) >= max(
+            float(model.end), numeric.time
+        ):
             period = _constant(numeric, event.period, 0)
             found[index] = (_constant(numeric, event.start, float(model.start) + period), period)
     return {index: each for index, each in found.items() if each[1] > 0}
@@ -78,11 +80,20 @@ def _repeats(numeric: NumericModel, period: float, start: float) -> bool:
     return bool((abs(early - late) <= 1e-8 * abs(early).max(axis=1, keepdims=True))[np.isfinite(early)].all())
 
 
+def _is_steady(numeric: NumericModel, period: float) -> bool:
+    switches = np.array([numeric.time, *_switches(numeric, numeric.time, period)[:_SWITCHES]])
+    times = np.concatenate(
+        [numeric.time + period * np.linspace(0, 0.99, 61), (switches[1:] + switches[:-1]) / 2]
+    )
+    rates = np.nan_to_num(_at_times(numeric, times, numeric.layout.rates))
+    return bool(np.allclose(rates, rates[:, :1], rtol=1e-12, atol=0))
+
+
 def find_cycle(numeric: NumericModel) -> Cycle | LeftOut | None:
     """None where nothing repeats, as where the amplitude of the forcing is 0."""
     schedules = _schedules(numeric)
     waves = list(_wave_periods(numeric))
-    if waves and _repeats(numeric, min(waves) * 0.618034, numeric.time):
+    if waves and _is_steady(numeric, max(waves)):
         waves = []
     periods = [*waves, *(period for _, period in schedules.values())]
     if not periods:
@@ -102,8 +113,8 @@ def find_cycle(numeric: NumericModel) -> Cycle | LeftOut | None:
     if not _repeats(numeric, period, start):
         has_wave = schedules or any(step.operation in ("sin", "cos") for step in numeric.layout.tape.steps)
         return LeftOut("the rates also change in ways that do not repeat") if has_wave else None
-    if waves and not schedules and _repeats(numeric, period / 2, start):  # as the square of a sine does
-        period /= 2
+    if not schedules and not _switches(numeric, start, period) and _repeats(numeric, period / 2, start):
+        period /= 2  # as the square of a sine does
     pulses: dict[float, list[int]] = {}
     for index, (first, every) in schedules.items():
         offset = round((first - start) / every % 1, 9) % 1

@@ -92,7 +92,7 @@ class _Elimination:
         }
 
     def _conservation_laws(self) -> list[Polynomial]:
-        """The sums of the equations that vanish. Their weights may hold parameters, as where a flow branches."""
+        """The sums of the equations that vanish. Where flows branch, the weights hold parameters."""
         common = self.ring.one
         for each in self.changes:
             common *= each.bottom / common.gcd(each.bottom)
