@@ -39,8 +39,15 @@ def plot_sweep(result: Sweep, title: str, path: Path) -> None:
                 _curves(panel, design, measure, result[measure].reshape(design.shape[0], -1))
 
 
-def _scale(axis: Axis) -> str:
-    return "log" if axis.log else "linear"
+def _label(panel: Axes, side: str, axis: Axis) -> None:
+    panel.set(**{f"{side}label": axis.name})
+    if axis.log:
+        panel.set(**{f"{side}scale": "log"})
+        ticks, ratio = getattr(panel, f"{side}axis"), axis.high / axis.low
+        multiples = (1,) if ratio > 500 else (1, 2, 5) if ratio > 5 else range(1, 10)
+        ticks.get_major_locator().set_params(subs=multiples)
+        ticks.set_major_formatter("{x:g}")  # the usual one needs Matplotlib's mathematics, which is off
+        ticks.set_minor_formatter("")
 
 
 def _crosses_threshold(measure: str, grid: np.ndarray) -> bool:
@@ -60,13 +67,16 @@ def _curves(panel: Axes, design: Design, measure: str, grid: np.ndarray) -> None
         panel.legend(lines, [f"{value:.4g}" for value in points[1]], title=axes[1].name)
     if _crosses_threshold(measure, grid):
         panel.axhline(1, color="grey", linewidth=1, linestyle=":")
-    panel.set(xlabel=axes[0].name, ylabel=measure, xscale=_scale(axes[0]))
+    panel.set_ylabel(measure)
+    _label(panel, "x", axes[0])
 
 
 def _heat_map(panel: Axes, design: Design, measure: str, grid: np.ndarray) -> None:
     across, up = design.axes
     values = np.ma.masked_invalid(grid.T)
-    panel.set(xlabel=across.name, ylabel=up.name, xscale=_scale(across), yscale=_scale(up), facecolor="0.8")
+    _label(panel, "x", across)
+    _label(panel, "y", up)
+    panel.set_facecolor("0.8")
     panel.grid(False)
     mesh = panel.pcolormesh(*design.points, values, shading="nearest", rasterized=True)
     panel.set(xlim=(across.low, across.high), ylim=(up.low, up.high))

@@ -1,7 +1,7 @@
 """The measures of one chunk of members. This is the part of a sweep that a worker runs."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,12 +13,13 @@ from seirc.model.ir import Model, family_of
 from seirc.study.fast_running import load_fast
 from seirc.study.measures import Measures
 from seirc.study.running import diagnosed, load_simulator
-from seirc.study.sweeps.peaks import ACCURACY, find_peaks
+from seirc.study.sweeps.peaks import ACCURACY, Sampler, find_peaks
 from seirc.study.sweeps.requests import Measure, cells_of
 from seirc.study.trajectory import column_kinds
 
 _RTOL = 1e-9
 _NO_VALUE = "E210"  # the same for every member, so it ends the sweep
+_SOME_FAILED = "W443"  # of one chunk; the sweep says it once, of them all
 _MEMBER_PREFIX = re.compile(r"^member \d+( \(and [\d,]+ more\))?: ")  # numbered within the chunk
 
 
@@ -87,7 +88,7 @@ class _Measuring:
 
     def _keep(self, warnings: list[Diagnostic]) -> None:
         for each in warnings:
-            if not each.is_error:
+            if each.code != _SOME_FAILED:
                 self.found.warnings.setdefault(
                     each.code, replace(each, message=_MEMBER_PREFIX.sub("", each.message))
                 )
@@ -120,6 +121,8 @@ class _Measuring:
             for each in measures:
                 if np.isnan(self.columns[each][member]):
                     self.columns[each][member] = run.of(each.kind, each.subject)
+                if each.kind.startswith("peak"):
+                    self._warn_if_unfinished(each.subject, run.peak(each.subject).time)
         self._keep(run.warnings)
 
     def _together(self, measures: list[Measure]) -> None:
@@ -144,7 +147,15 @@ class _Measuring:
                         runs[output][:, -1] if each.kind == "final" else runs[output].sum(axis=1)
                     )
                 else:
-                    self.columns[each][:] = peaks[each.subject][each.kind == "peak"]
+                    moments, heights = peaks[each.subject]
+                    self.columns[each][:] = heights if each.kind == "peak" else moments
+                    self._warn_if_unfinished(each.subject, moments)
+
+    def _warn_if_unfinished(self, name: str, moments: float | np.ndarray) -> None:
+        start, end = self.plan.times[[0, -1]]
+        if np.any(end - moments <= ACCURACY * (end - start)):
+            message = f"`{name}` is highest at the end of the run, so its true peak may come later"
+            self._keep([Diagnostic("W468", message, self.model.source.name, "run for longer with --to")])
 
     def _output(self, name: str) -> str:
         return f"rate({name})" if column_kinds(self.model)[name] == "flow" else name
@@ -158,11 +169,11 @@ class _Measuring:
         self._keep(warnings)
         return runs
 
-    def _sampler(self, name: str) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    def _sampler(self, name: str) -> Sampler:
         output = self._output(name)
         return lambda members, times: self._solve(members, times, [output])[output]
 
-    def _peaks(self, times: np.ndarray, values: np.ndarray, sample: Any) -> tuple[np.ndarray, np.ndarray]:
+    def _peaks(self, times: np.ndarray, values: np.ndarray, sample: Sampler) -> tuple[np.ndarray, np.ndarray]:
         even = values.take(times.searchsorted(self.plan.times), axis=1)
         moments, heights = find_peaks(self.plan.times, even, sample)
         is_highest = values.max(axis=1) <= heights + ACCURACY * np.abs(heights)

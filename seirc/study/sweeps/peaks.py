@@ -5,6 +5,7 @@ Where they do not, as at the corner that an event makes, those members are run a
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -16,7 +17,8 @@ ACCURACY = 1e-6  # of a peak as a share of itself, and of its time as a share of
 _FLAT = 1e-8  # heights this close are equal within the solver's error, and the first counts
 _MOST_HILLTOPS = 64
 _ZOOM_ROWS = 41
-_ZOOMS = 5
+_FINEST = 1e-9  # the shortest step, as a share of the run
+_WINDOWS_PER_CALL = 32
 
 
 def find_peaks(times: np.ndarray, values: np.ndarray, sample: Sampler) -> tuple[np.ndarray, np.ndarray]:
@@ -25,8 +27,8 @@ def find_peaks(times: np.ndarray, values: np.ndarray, sample: Sampler) -> tuple[
     Both are NaN for a member that needs a closer look than this can give.
     """
     members, rows = _hilltops(values)
-    span = times[-1] - times[0]
-    moments, heights = _refine(times, values, members, rows, np.arange(len(values)), sample, span, _ZOOMS)
+    view = _View(values, np.arange(len(values)), np.full(len(values), times[0]), times[1] - times[0])
+    moments, heights = _refine(view, members, rows, sample, times[[0, -1]])
     best = np.full(len(values), -np.inf)
     with np.errstate(invalid="ignore"):
         np.maximum.at(best, members, heights)
@@ -55,34 +57,51 @@ def _bend(values: np.ndarray, members: np.ndarray, rows: np.ndarray) -> np.ndarr
     return 2 * values[members, rows] - values[members, before] - values[members, after]
 
 
+@dataclass(frozen=True)
+class _View:
+    """Lines of values at even steps. Each line has its member and its first time."""
+
+    values: np.ndarray
+    members: np.ndarray
+    starts: np.ndarray
+    step: float
+
+
 def _refine(
-    times: np.ndarray,
-    values: np.ndarray,
-    lines: np.ndarray,
-    rows: np.ndarray,
-    owners: np.ndarray,
-    sample: Sampler,
-    span: float,
-    zooms: int,
+    view: _View, lines: np.ndarray, rows: np.ndarray, sample: Sampler, run: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The peak near each point (`lines`, `rows`) of `values`. `owners` has the member of each line."""
-    step, at_row = times[1] - times[0], values[lines, rows]
+    """The time and height of the peak near each (line, row). `run` holds the ends of the run."""
+    values, span = view.values, run[1] - run[0]
+    at_row, bend = values[lines, rows], _bend(values, lines, rows)
     (rough_place, rough), (place, fine) = (_polynomial_top(values, lines, rows, count) for count in (5, 7))
-    agree = (np.abs(fine - rough) <= ACCURACY * np.abs(fine)) & (
-        np.abs(place - rough_place) * step <= ACCURACY * span
-    )
+    agree = np.abs(fine - rough) <= ACCURACY * np.abs(fine)
+    agree &= np.abs(place - rough_place) * view.step <= ACCURACY * span
     # Both polynomials peak at an end whenever the rows fall away from it, however badly they fit.
-    agree &= _roughness(values, lines, rows) <= 1e-2 * _bend(values, lines, rows) + _FLAT * np.abs(at_row)
-    moments, heights = np.where(agree, times[0] + place * step, times[rows]), np.where(agree, fine, at_row)
-    unsettled = ~agree & (_bend(values, lines, rows) > _FLAT * np.abs(at_row))
-    for row in np.unique(rows[unsettled]) if zooms else ():
-        chosen = np.flatnonzero(unsettled & (rows == row))
-        members = owners[lines[chosen]]
-        closer = np.linspace(times[max(row - 1, 0)], times[min(row + 1, len(times) - 1)], _ZOOM_ROWS)
-        seen = sample(members, closer)
-        tops = np.arange(len(seen)), np.argmax(seen, axis=1)
-        moments[chosen], heights[chosen] = _refine(closer, seen, *tops, members, sample, span, zooms - 1)
-    return moments, heights
+    agree &= _roughness(values, lines, rows) <= 1e-2 * bend + _FLAT * np.abs(at_row)
+    moments = view.starts[lines] + np.where(agree, place, rows) * view.step
+    heights = np.where(agree, fine, at_row)
+    unsettled = np.flatnonzero(~agree & (bend > _FLAT * np.abs(at_row)))
+    if len(unsettled) and view.step > _FINEST * span:
+        closer = _zoom(view, lines[unsettled], rows[unsettled], sample, run)
+        tops = np.arange(len(unsettled)), np.argmax(closer.values, axis=1)
+        moments[unsettled], heights[unsettled] = _refine(closer, *tops, sample, run)
+    return np.clip(moments, *run), heights
+
+
+def _zoom(view: _View, lines: np.ndarray, rows: np.ndarray, sample: Sampler, run: np.ndarray) -> _View:
+    """The two steps around each point. A call's members share their times, so it takes few windows."""
+    starts = view.starts[lines] + np.clip(rows - 1, 0, view.values.shape[1] - 3) * view.step
+    step, members = 2 * view.step / (_ZOOM_ROWS - 1), view.members[lines]
+    windows = np.clip(starts[:, np.newaxis] + step * np.arange(_ZOOM_ROWS), *run)
+    values = np.empty(windows.shape)
+    calls = np.unique(starts, return_inverse=True)[1] // _WINDOWS_PER_CALL
+    for call in range(calls.max() + 1):
+        chosen = calls == call
+        times = np.unique(windows[chosen])
+        values[chosen] = np.take_along_axis(
+            sample(members[chosen], times), times.searchsorted(windows[chosen]), 1
+        )
+    return _View(values, members, starts, step)
 
 
 def _around(

@@ -98,12 +98,13 @@ def _sobol(design: Design, values: np.ndarray, seed: int) -> Iterator[Row]:
     samples = design.shape[1]
 
     def indices(rows: np.ndarray) -> np.ndarray:
-        chosen = blocks[:, np.newaxis, rows]
+        # The measure goes in twice, since SciPy fails on one output of one input.
+        chosen = blocks[:, np.newaxis, rows].repeat(2, axis=1)
         with np.errstate(invalid="ignore", divide="ignore"):
             result = stats.sobol_indices(
                 func={"f_A": chosen[0], "f_B": chosen[1], "f_AB": chosen[2:]}, n=samples
             )
-        return np.concatenate([np.ravel(result.first_order), np.ravel(result.total_order)])
+        return np.concatenate([np.ravel(result.first_order[0]), np.ravel(result.total_order[0])])
 
     # The result's own `bootstrap` takes no seed, and needs memory that grows as the square of the samples.
     every = np.arange(samples)
