@@ -66,6 +66,8 @@ def rounded(value: float | Fraction, digits: int = 4, scale: float = 0.0) -> Exp
         return Number(Fraction(0), "0")
     # Rounding twice keeps a tie such as 0.12345 from falling either way with the last bit.
     value = float(f"{value:.{digits + 5}g}")
-    text = f"{value:.0f}" if 10**digits <= abs(value) + 0.5 < 1e7 else f"{value:.{digits}g}"
+    text = f"{value:.{digits}g}"
+    if "e+" in text and abs(value) < 1e7:
+        text = f"{float(f'{value:.{max(digits, 5)}g}'):.0f}"
     mantissa, _, exponent = text.partition("e")
     return Number(Fraction(text), f"{mantissa}e{int(exponent)}" if exponent else text)

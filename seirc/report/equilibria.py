@@ -50,7 +50,7 @@ def equilibria(w: Writing) -> Section:
         blocks.append(Section(title_of(w, position), tuple(equilibrium(w, state))))
     if not isinstance(w.threshold.r0, LeftOut) and found.method != "structure":
         blocks += bifurcation_section(w)
-    return Section("Equilibria with infection" if w.has_infection else "Equilibria", tuple(blocks))
+    return Section("Equilibria with infection" if w.has_infection else "Equilibria", w.frozen(blocks))
 
 
 def census(w: Writing) -> list[Block]:

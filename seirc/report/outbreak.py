@@ -13,7 +13,7 @@ _MOST_RELATIONS = 4
 def outbreak(w: Writing) -> Section:
     size, herd = _final_size(w), herd_immunity(w)
     title = "Final size" + " and herd immunity" * bool(herd) if size else "Herd immunity"
-    return Section(title, (*size, *herd))
+    return Section(title, w.frozen([*size, *herd]))
 
 
 def _assumption(w: Writing, assumes: str) -> Text:

@@ -8,6 +8,7 @@ from seirc.document.inline import Mark, say
 from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Paragraph, Section, Statement
 from seirc.document.symbols import R0
+from seirc.model import expressions as ex
 from seirc.report.next_generation import derivation
 from seirc.report.properties import provided
 from seirc.report.states import Entry, state_blocks
@@ -24,6 +25,7 @@ from seirc.report.wording import (
 from seirc.report.writing import MARKS, Writing
 
 _LONGEST_R0 = 600  # ems
+_MOST_SUMMED = 4
 _SHARE = "A group's share is of the new infections in each generation, early in an epidemic."
 _HOW_MADE = {
     "routes": "R0 is the sum of these routes of transmission.",
@@ -82,15 +84,27 @@ def disease_free(w: Writing, dfe: DiseaseFree) -> list[Block]:
     return [*blocks, *notes(w, "dfe")]
 
 
+def _written(w: Writing, r0: Reproduction) -> ex.Expr | None:
+    """As the sum of a few routes, where the formula would have fractions within fractions."""
+    whole = w.optional(r0.formula)
+    routes = [w.formula(part.formula) for part in r0.parts if part.formula is not None]
+    if whole is None or r0.structure != "routes" or not len(r0.parts) == len(routes) <= _MOST_SUMMED:
+        return whole
+    fractions = [part for part in ex.walk(whole) if isinstance(part, ex.Div)]
+    nested = any(isinstance(part, ex.Div) for each in fractions for part in list(ex.walk(each))[1:])
+    return ex.add(routes) if nested else whole
+
+
 def r0_result(w: Writing, longest: float = math.inf) -> list[Block]:
     """R0 in one statement, or why there is none. A formula past `longest` nodes gives way to the value."""
     r0 = w.threshold.r0
     if isinstance(r0, LeftOut):
         return [Statement(Mark.UNDECIDED, say("No {} is given: {}", R0, w.reason(r0)))]
     frozen = say(" with the rates of {}", at_time(w.model, w.threshold.time)) if w.varies else ()
-    if r0.formula is not None and (r0.value is None or length(w.formula(r0.formula)) <= longest):
+    formula = _written(w, r0)
+    if formula and (r0.value is None or length(formula) <= longest):
         lead = Statement(w.algebra, say("The basic reproduction number{} is", frozen))
-        return [lead, *w.displayed([equal(R0, w.formula(r0.formula), r0.value)])]
+        return [lead, *w.displayed([equal(R0, formula, r0.value)])]
     if r0.value is not None:
         return [
             Statement(

@@ -30,8 +30,10 @@ _K = Symbol("k", "k")
 
 def tally(w: Writing) -> str:
     counts = Counter(str(verdict.outcome) for verdict in w.findings.verdicts)
+    if counts.total() == 1:
+        return f"The one claim {_VERBS[next(iter(counts))][0]}."
     parts = (f"{counts[key]} {verbs[counts[key] > 1]}" for key, verbs in _VERBS.items() if counts[key])
-    return f"Of {counts.total()} claim{'s' * (counts.total() > 1)}, {''.join(map(str, listed(parts)))}."
+    return f"Of {counts.total()} claims, {''.join(map(str, listed(parts)))}."
 
 
 def review(w: Writing) -> Section:
@@ -82,7 +84,8 @@ def verdicts(w: Writing) -> list[Block]:
             if isinstance(statement, Chain)
             else [Paragraph((*lead, " ", *statement))]
         )
-        title = f"Claim {position} ({claim.label})" if claim.label else f"Claim {position}"
+        label = f": {claim.label}" if "(" in claim.label else f" ({claim.label})"
+        title = f"Claim {position}{label * bool(claim.label)}"
         blocks.append(Section(title, (*stated, *judgement(w, claim, verdict))))
     return blocks
 

@@ -14,7 +14,7 @@ from seirc.model.overrides import with_values
 from seirc.report.description import assignments
 from seirc.report.runs import Run, run
 from seirc.report.simulation import curve_of, new_infections, plot_of, subject
-from seirc.report.wording import Cell, counted, name, optional, table
+from seirc.report.wording import Cell, counted, moment, name, optional, table
 from seirc.report.writing import Writing
 
 _MOST_SCENARIOS = len(PALETTE) - 1
@@ -35,7 +35,7 @@ def _outcome(w: Writing, each: Run | None, main: str) -> tuple[Cell, ...]:
         return None, None, None
     found = each.course(main)
     time = (
-        rounded(found.peak.time)
+        moment(w.model, found.peak.time)
         if found.shape == "peak"
         else {"falls": "start", "rises": "end"}.get(found.shape)
     )
@@ -72,7 +72,7 @@ def scenarios(w: Writing) -> Section:
         *table(dict(zip(headings, "llrrrr", strict=True)), rows, w.model),
     ]
     if runs:
-        plots = (
+        plots = tuple(
             plot_of(
                 w,
                 runs[0][2],
@@ -81,6 +81,7 @@ def scenarios(w: Writing) -> Section:
             )
             for cell in shown
         )
-        caption = say("{} in each scenario. Dots mark the peaks.", listed(map(name, shown)))
-        blocks.append(Figure(Panels(tuple(plots)), caption))
+        dots = " Dots mark the peaks." * any(curve.dots for plot in plots for curve in plot.curves)
+        caption = say("{} in each scenario.{}", listed(map(name, shown)), dots)
+        blocks.append(Figure(Panels(plots), caption))
     return Section("Scenarios", tuple(blocks))

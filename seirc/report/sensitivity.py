@@ -126,4 +126,4 @@ def sensitivity(w: Writing) -> Section:
         " change in {}.",
         *(R0, p, ex.Mul((ex.Div(p, R0), slope)), R0, p),
     )
-    return Section("What the threshold depends on", (Paragraph(meaning), *blocks) if blocks else ())
+    return Section("What the threshold depends on", w.frozen([Paragraph(meaning), *blocks]) if blocks else ())

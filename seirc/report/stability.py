@@ -37,7 +37,7 @@ def stability(w: Writing) -> Section:
             parts.append(Section(title_of(w, position), tuple(blocks)))
     if w.has_infection and (blocks := _global(w)):
         parts.append(Section("Global stability of the disease-free state", tuple(blocks)))
-    return Section("Stability", (*_jacobian(w), *parts) if parts else ())
+    return Section("Stability", w.frozen([*_jacobian(w), *parts]) if parts else ())
 
 
 def _jacobian(w: Writing) -> list[Block]:
@@ -58,7 +58,9 @@ def _jacobian(w: Writing) -> list[Block]:
 def theorem(w: Writing, found: Theorem) -> Statement:
     mark = MARKS[found.evidence]
     statement = (
-        f"It is open whether {as_clause(found.statement)}" if mark is Mark.UNDECIDED else found.statement
+        f"This analysis does not settle whether {as_clause(found.statement)}"
+        if mark is Mark.UNDECIDED
+        else found.statement
     )
     return Statement(mark, w.words(statement, found.reason))
 
@@ -95,6 +97,10 @@ def _global(w: Writing) -> list[Block]:
     if not found:
         return []
     blocks: list[Block] = [theorem(w, found.theorem)]
+    r0 = getattr(w.threshold.r0, "value", None)
+    if r0 is not None and r0 < 1 and steady_states(w).existing and not w.threshold.system.assumed:
+        text = "At the given values it is not: R0 < 1, and yet an equilibrium with infection exists."
+        blocks.append(Statement(Mark.COMPUTED, w.words(text)))
     if found.verified:
         blocks += [
             Paragraph(("These hypotheses were proved:",)),

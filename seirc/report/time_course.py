@@ -3,7 +3,6 @@
 from itertools import groupby
 
 from seirc.analysis.evidence import LeftOut
-from seirc.analysis.threshold_results import Periodic
 from seirc.document.inline import Mark, listed, say
 from seirc.document.nodes import Block, Paragraph, Section, Statement
 from seirc.document.symbols import R0, Symbol, chain, rounded
@@ -20,7 +19,13 @@ def in_time(w: Writing) -> Section:
 
 def periodic_threshold(w: Writing) -> list[Block]:
     found = w.threshold.periodic
-    if not isinstance(found, Periodic):
+    if isinstance(found, LeftOut):
+        lead = (
+            "The model repeats in time, so {} at a frozen time is not the threshold, and none was"
+            " computed: {}"
+        )
+        return [Statement(Mark.UNDECIDED, say(lead, R0, w.reason(found)))]
+    if found is None:
         return []
     fate = (
         "grows" if found.value > 1 + 1e-6 else "dies out" if found.value < 1 - 1e-6 else "is at its threshold"

@@ -108,8 +108,14 @@ def time_label(model: Model) -> Text:
     return (f"time ({model.time_unit})" if model.time_unit else "time",)
 
 
+def moment(model: Model, time: float | Fraction) -> Expr:
+    """To four digits of the run's length, so that year 2007.52 is not 2008."""
+    offset = max(abs(model.start), abs(model.end)) / (model.end - model.start or 1)
+    return rounded(time, 4 + min(6, len(str(int(offset))) - 1 + (offset > 3)))
+
+
 def at_time(model: Model, time: float | Fraction) -> Text:
-    return say("{} {}", model.time_unit.removesuffix("s") or "time", rounded(time))
+    return say("{} {}", model.time_unit.removesuffix("s") or "time", moment(model, time))
 
 
 def table(columns: dict[str, str], rows: Sequence[Sequence[Cell]], model: Model | None = None) -> list[Block]:

@@ -1,7 +1,7 @@
 """What the sections of one report share: the findings, the notation, and a list of what was left out."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal, TypeVar
@@ -22,7 +22,7 @@ from seirc.model.ir import Model, family_of
 from seirc.model.order import reach
 from seirc.report.balances import named_variables
 from seirc.report.runs import Run, failure, run
-from seirc.report.wording import sentence, sentences
+from seirc.report.wording import at_time, sentence, sentences
 from seirc.study.phases import Phase, phases
 
 T = TypeVar("T")
@@ -82,6 +82,14 @@ class Writing:
         """Whether events or the time change the model during a run."""
         return bool(self.model.events) or any(reach(self.model, flow.rate).time for flow in self.model.flows)
 
+    def frozen(self, blocks: Sequence[Block]) -> tuple[Block, ...]:
+        """A section's blocks, after a warning if they describe a changing model at one time only."""
+        text = (
+            "The model changes in time. This section holds the rates as they are at {}, with no later event."
+        )
+        warning = Paragraph(say(text, at_time(self.model, self.threshold.time)))
+        return (warning, *blocks) if blocks and self.varies else tuple(blocks)
+
     @cached_property
     def run(self) -> Run | LeftOut:
         return run(self.model)
@@ -115,10 +123,18 @@ class Writing:
         }
         return [name for name in self.infected if name in read] or self.infected
 
+    @cached_property
+    def _totals(self) -> dict[frozenset[str], ex.Ref]:
+        """The lets that only add up compartments, such as N, which the algebra has written out."""
+        sums = {_summands(each.value): each.name for each in self.flat.lets if isinstance(each.value, ex.Add)}
+        return {cells: ex.Ref(name, "let") for cells, name in sums.items() if cells}
+
     def formula(self, expression: sympy.Basic, at: State | None = None) -> ex.Expr:
         """With `at`, compartments stand for their values at that state."""
 
         def change(node: ex.Expr) -> ex.Expr | None:
+            if isinstance(node, ex.Add) and (total := self._totals.get(_summands(node))):
+                return Marked(total, at) if at else total
             if not isinstance(node, ex.Ref):
                 return None
             if node.name in self.flat.declarations:
@@ -200,6 +216,14 @@ def _driving(node: ex.Expr, model: Model) -> set[str]:
         else:
             pending += [part.numerator] if isinstance(part, ex.Div) else ex.children(part)
     return found
+
+
+def _summands(node: ex.Add) -> frozenset[str]:
+    """Empty unless the terms are compartments, all different."""
+    cells = frozenset(
+        each.name for each in node.terms if isinstance(each, ex.Ref) and each.kind == "compartment"
+    )
+    return cells if len(cells) == len(node.terms) else frozenset()
 
 
 def _is_simple_sum(node: ex.Add) -> bool:

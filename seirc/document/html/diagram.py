@@ -8,7 +8,7 @@ from seirc.document.html.maths import mathml
 from seirc.document.maths.names import Notation
 
 _PIXELS_PER_POINT = 1.6
-_SMALLEST = 0.95  # pixels a point; a diagram scrolls rather than shrink below this
+_SMALLEST = 0.85  # pixels a point; a diagram scrolls rather than shrink below this
 _MARGIN = 6
 _HEAD = 6
 

@@ -44,7 +44,13 @@ def to_html_fragment(document: nodes.Document) -> str:
     """For a notebook, whose own fonts and colours it keeps."""
     title = f"<h3>{escape(document.title)}</h3>"
     return "\n".join(
-        [_style(), '<div class="seirc">', title, *_Page(document).blocks(document.blocks, 4), "</div>"]
+        [
+            _style(),
+            '<div class="seirc">',
+            title,
+            *_Page(document, numbered=False).blocks(document.blocks, 4),
+            "</div>",
+        ]
     )
 
 
@@ -53,7 +59,8 @@ def _style() -> str:
 
 
 class _Page:
-    def __init__(self, document: nodes.Document) -> None:
+    def __init__(self, document: nodes.Document, numbered: bool = True) -> None:
+        self._numbered = numbered
         self._notation = Notation(document.names)
         self._sections, self._figures = count(1), count(1)
 
@@ -86,7 +93,9 @@ class _Page:
                 case nodes.Bullets(items):
                     yield "<ul>\n" + "".join(f"<li>{self.text(item)}</li>\n" for item in items) + "</ul>"
                 case nodes.Figure(drawing, caption):
-                    number_shown = f"<strong>Figure {next(self._figures)}.</strong> " if level < 4 else ""
+                    number_shown = (
+                        f"<strong>Figure {next(self._figures)}.</strong> " if self._numbered else ""
+                    )
                     yield f"<figure>\n{self._drawing(drawing)}"
                     yield f"<figcaption>{number_shown}{self.text(caption)}</figcaption>\n</figure>"
 

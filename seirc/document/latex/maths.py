@@ -10,6 +10,7 @@ from seirc.document.maths.names import Notation
 from seirc.document.nodes import Equations
 
 _FONTS = {"upright": "mathrm", "word": "mathit", "bold": "mathbf", "script": "mathcal"}
+_KEPT_TOGETHER = 6  # lines
 _BRACKETS = {"|": "\\vert ", "⌊": "\\lfloor ", "⌋": "\\rfloor "}
 
 
@@ -84,4 +85,5 @@ def equations(block: Equations, notation: Notation, room: float) -> str:
             relation = isinstance(line[0], b.Operator) and line[0].role == "relation"
             lead = f"{maths(row.left)} &" if position == 0 else "&" if relation else "&\\quad{}"
             lines.append(f"{lead} " + fitted(line, room - 1 if position else room, "\\displaystyle "))
-    return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
+    end = " \\\\*\n" if len(lines) <= _KEPT_TOGETHER else " \\\\\n"
+    return "\\begin{align*}\n" + end.join(lines) + "\n\\end{align*}"

@@ -33,8 +33,11 @@ def _clipped(cell: Text, writer: Writer, room: float) -> Text:
 
 
 def table(block: Table, writer: Writer) -> str:
-    columns = zip(block.header, *block.rows, strict=True)
-    widths = _column_widths([max(map(writer.width, column)) + 0.3 for column in columns])
+    heads, *body = ([writer.width(cell) + 0.3 for cell in row] for row in (block.header, *block.rows))
+    wanted = list(map(max, heads, *body))
+    if sum(wanted) + _BETWEEN * len(wanted) > _ROOM:  # headings of several words may take two lines
+        wanted = list(map(max, [min(head, max(6.0, 0.65 * head)) for head in heads], *body))
+    widths = _column_widths(wanted)
     kinds = (f"{kind.upper()}{{{width:.1f}em}}" for kind, width in zip(block.alignment, widths, strict=True))
 
     def line(cells: tuple[Text, ...], end: str = "\\\\") -> str:
@@ -44,7 +47,7 @@ def table(block: Table, writer: Writer) -> str:
         )
         return f"{' & '.join(written)} {end}"
 
-    short = len(block.rows) <= KEPT_TOGETHER and all(sum(map(writer.width, row)) < 150 for row in block.rows)
+    short = len(block.rows) <= KEPT_TOGETHER and all(sum(row) < _ROOM for row in body)
     return "\n".join(
         [
             f"\\begin{{datatable}}{{{''.join(kinds)}}}",

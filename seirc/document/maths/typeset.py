@@ -207,7 +207,7 @@ class Typesetter:
             return (Fenced(first, _FENCES[function]),), _Binding.ATOM
         if function != "sqrt":
             return _applied(_FUNCTIONS.get(function, function), [row for row, _ in arguments])
-        if b.width(first) <= self.room - 3:
+        if b.Root(first).width <= self.room:
             return (b.Root(first),), _Binding.POWER
         return _raised(arguments[0], self._small(e.Number(Fraction(1, 2), "1/2")))
 
