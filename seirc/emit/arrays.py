@@ -14,6 +14,8 @@ from seirc.model.cells import bindings
 from seirc.model.evaluate import evaluate
 from seirc.model.ir import Model
 
+Factor = tuple[str, ex.Expr]  # with "*" or "/"
+
 
 @dataclass(frozen=True)
 class Scope:
@@ -118,7 +120,9 @@ class ArrayPrinter(Printer):
         """`sum(b in age, q*C[a, b]*I[b]/N[b])` as `q * (C @ (I / N))`."""
         if scope.mask or len(scope.axes) != 1:
             return None
-        outside, matrix, vector = [], [], []
+        outside: list[Factor] = []
+        matrix: list[Factor] = []
+        vector: list[Factor] = []
         for operator, factor in _factors(body):
             used = {self._axis_of.get(name) for name in _free_variables(factor)}
             group = outside if scope.axes[0] not in used else vector if len(used) == 1 else matrix
@@ -134,7 +138,7 @@ class ArrayPrinter(Printer):
             else product
         )
 
-    def _product(self, factors: list[tuple[str, ex.Expr]]) -> Code:
+    def _product(self, factors: list[Factor]) -> Code:
         links = sorted(((operator, self.code(each)) for operator, each in factors), key=lambda link: link[0])
         return self.chain(links if links[0][0] == "*" else [("", Code("1")), *links], Binding.PRODUCT)
 
@@ -224,7 +228,7 @@ def _free_variables(node: ex.Expr) -> set[str]:
     return set().union(*map(_free_variables, ex.children(node))) - bound
 
 
-def _factors(node: ex.Expr) -> list[tuple[str, ex.Expr]]:
+def _factors(node: ex.Expr) -> list[Factor]:
     if isinstance(node, ex.Mul):
         return [link for factor in node.factors for link in _factors(factor)]
     if isinstance(node, ex.Div):

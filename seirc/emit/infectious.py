@@ -124,6 +124,11 @@ class _Probing:
                 )
             case ex.Add(terms=(ex.Number(value=1), ex.Neg(operand=ex.Call("exp", (exponent,))))):
                 return self.vanishes(exponent)
+            case ex.Add(terms=(ex.Number(value=1), ex.Neg(operand=ex.Pow() as power))):
+                match power.base:
+                    case ex.Add(terms=(ex.Number(value=1), small)) if self.vanishes(small):
+                        return True
+                return self.vanishes(power.exponent)
             case ex.Mul() | ex.Call(function="min"):
                 return any(map(self.vanishes, ex.children(node)))
             case (

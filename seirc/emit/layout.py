@@ -10,7 +10,7 @@ _EXACT_INTEGER = 10**9
 
 
 def number_literal(value: Fraction | float) -> str:
-    if abs(value) < _EXACT_INTEGER and value == int(value):
+    if abs(float(value)) < _EXACT_INTEGER and value == int(value):
         return str(int(value))
     return repr(float(value)).replace("e+", "e").replace("e-0", "e-")
 

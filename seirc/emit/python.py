@@ -40,6 +40,18 @@ class Code:
         return self.text if self.binding >= binding else f"({self.text})"
 
 
+def _as_exponent(node: ex.Expr) -> ex.Expr | None:
+    """The x for which the expression is exp(x), where it is written as that or as `(1 + p)^n`."""
+    match node:
+        case ex.Call("exp", (exponent,)):
+            return exponent
+        case ex.Pow(base=ex.Add((ex.Number(value=1), _)), exponent=ex.Number()):
+            return None  # its base may be negative
+        case ex.Pow(base=ex.Add((ex.Number(value=1), small))):
+            return ex.Mul((node.exponent, ex.Call("log1p", (small,))))
+    return None
+
+
 class Printer:
     """Prints for floats and `library`, which is `math` or `np`. Operations keep their written order."""
 
@@ -65,6 +77,8 @@ class Printer:
                 return Code(f"{self.series.setdefault(node, f'_SERIES_{len(self.series) + 1}')}(t)")
             case ex.Ref():
                 return self.reference(node)
+            case ex.Add() | ex.Call() if near_one := self._near_one(node):
+                return near_one
             case ex.Add():
                 return self._sum(node.terms)
             case ex.Neg():
@@ -107,6 +121,17 @@ class Printer:
         pattern = "{}" + "".join(f" {operator} {{}}" for operator, _ in links[1:])
         operands = [(code, binding + (at > 0)) for at, (_, code) in enumerate(links)]
         return self.combine(pattern, binding, *operands)
+
+    def _near_one(self, node: ex.Expr) -> Code | None:
+        """`1 - exp(-x)` and its kin. As written they are zero for a small x, and would end an infection."""
+        match node:
+            case ex.Add((ex.Number(value=1), ex.Neg(operand=power))) if exponent := _as_exponent(power):
+                return self.code(ex.Neg(ex.Call("expm1", (exponent,))))
+            case ex.Add((power, ex.Neg(operand=ex.Number(value=1)))) if exponent := _as_exponent(power):
+                return self.code(ex.Call("expm1", (exponent,)))
+            case ex.Call("log", (ex.Add((ex.Number(value=1), small) | (small, ex.Number(value=1))),)):
+                return self.code(ex.Call("log1p", (small,)))
+        return None
 
     def _sum(self, terms: Sequence[ex.Expr]) -> Code:
         if len(terms) > _LONGEST_CHAIN:

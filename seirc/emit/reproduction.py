@@ -140,7 +140,7 @@ def _pins(printer: SwitchPrinter, position: dict[str, int]) -> Lines:
         return []
     read = lets_read(model, [each.value for each in pins])
     lets = [each for each in ordered_lets(model) if each.name in read]
-    roots = [each.value for each in (*pins, *lets) if each.value]
+    roots = [*(each.value for each in pins), *(each.value for each in lets if each.value)]
     names = {ref.name: None for root in roots for ref in ex.references(root) if ref.kind != "let"}
     entries = [f"{position[flat.name(each.target, {})]}: {printer.text(each.value)}" for each in pins]
     lines = [line for let in lets for line in definition(printer, let, 1)]

@@ -161,6 +161,7 @@ def _context(model: Model, threshold: ThresholdAnalysis | None) -> dict[str, Any
         "watched": printer.watched,
         "state_watched": printer.state_watched,
         "may_slide": _may_slide(model),
+        "flat_edges": printer.flat_edges,
         "switch_count": printer.slot_count,
         "switch_methods": printer.methods,
     }

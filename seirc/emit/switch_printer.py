@@ -29,7 +29,9 @@ class SwitchPrinter(ArrayPrinter):
         ]
         searched = [part for part in found if self.switches.times(part) is None]
         self.watched = bool(searched) or any(event.condition for event in model.events)
-        self.state_watched = any(reach(model, part).compartments for part in searched)
+        edges = [part for part in searched if reach(model, part).compartments]
+        self.state_watched = bool(edges)
+        self.flat_edges = all(self.switches.is_flat(side) for part in edges for side in ex.children(part))
         # A switch on a wave with no fixed period could be skipped whole, so the solver stops at each quarter.
         self._waves = {
             part

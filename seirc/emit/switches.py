@@ -75,6 +75,7 @@ class Switches:
 
     def __init__(self, model: Model) -> None:
         self._model = model
+        self._flat: dict[str, bool] = {}
         self._lines: dict[str, Line | None] = {}
 
     def varies(self, node: ex.Expr) -> bool:
@@ -88,6 +89,23 @@ class Switches:
         pairs = [pair for pair in sides_of(node) if any(map(self.varies, pair))]
         found = [self.root(ex.Add((left, ex.Neg(right)))) for left, right in pairs]
         return [each for each in found if each] if found and all(found) else None
+
+    def is_flat(self, node: ex.Expr) -> bool:
+        """Whether the expression is linear in the state, and does not change with time."""
+        if not self.varies(node):
+            return True
+        match node:
+            case ex.Ref(kind="let"):
+                if node.name not in self._flat:
+                    self._flat[node.name] = self.is_flat(self._model.declarations[node.name].value or ZERO)
+                return self._flat[node.name]
+            case ex.Mul() if sum(map(self.varies, node.factors)) > 1:
+                return False
+            case ex.Div() if self.varies(node.denominator):
+                return False
+            case ex.Ref() | ex.Add() | ex.Neg() | ex.Mul() | ex.Div() | ex.Sum():
+                return all(map(self.is_flat, ex.children(node)))
+        return False
 
     def centre(self, node: ex.Expr) -> ex.Expr | None:
         """The time at the middle of a smooth step or pulse, such as `exp(-(t - 50)^2)`."""

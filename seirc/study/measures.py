@@ -57,7 +57,7 @@ class Measures:
         [name] = check_columns(self._model, [name])
         if (kind := column_kinds(self._model)[name]) != "flow":
             message = f"`total` counts a flow, but `{name}` is {'a ratio' if kind == 'Rt' else f'a {kind}'}"
-            raise error("E412", message, self._model.source.name, f"for its last value, use `final({name})`")
+            raise error("E461", message, self._model.source.name, f"for its last value, use `final({name})`")
         return float(self._column(name, counted=True).sum())
 
     def peak(self, name: str) -> Peak:

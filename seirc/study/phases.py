@@ -67,7 +67,8 @@ def phases(model: Model) -> tuple[Phase, ...]:
     # Just inside each piece, since `t > 5` is false at 5 itself.
     inside = stops[:-1, None] + np.diff(stops)[:, None] * [1e-9, 0.382, 1 - 1e-9]
     changes = _changes(model, _run(driven, inside[:, 1]))
-    numbers, found, last = ThresholdNumbers(model), [], None
+    numbers, last = ThresholdNumbers(model), None
+    found: list[Phase] = []
     for at, (start, end) in enumerate(zip(stops[:-1].tolist(), stops[1:].tolist(), strict=True)):
         first, *later = _r0_values(model, numbers, changes[at], inside[at])
         drifts = not all(_same(first, each) for each in later)

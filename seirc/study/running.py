@@ -20,7 +20,7 @@ _MESSAGES = {
     "unbounded": ("E403", "check the signs of the rates, or stop before then with --to"),
     "failed": ("E404", "look for a rate that is huge, or that swings very fast, at that time"),
     "event": ("E405", ""),
-    "schedule": ("E406", ""),
+    "schedule": ("E209", ""),
     "too many": ("E407", ""),
     "endless": (
         "E408",

@@ -49,7 +49,7 @@ def test_other_values_need_no_new_module():
     assert Measures(parse(CHAIN), 2, parameters={"k": 3}).final("A") == approx(math.exp(-6))
 
 
-@pytest.mark.parametrize(("function", "name", "code"), [("total", "A", "E412"), ("peak", "C", "E201")])
+@pytest.mark.parametrize(("function", "name", "code"), [("total", "A", "E461"), ("peak", "C", "E201")])
 def test_a_measure_of_the_wrong_name(function, name, code):
     with pytest.raises(SeircError, match=code):
         measure(parse(CHAIN), function, name)

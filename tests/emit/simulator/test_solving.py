@@ -122,6 +122,20 @@ def test_a_compartment_that_empties_in_finite_time():
     assert result["A"] == approx([2.25, 0.25, 0, 0], abs=1e-7)
 
 
+def test_a_flow_that_stops_abruptly_but_smoothly():
+    result = run("compartment S = 1000, V\nflow doses: S -> V @ 30*S/(S + 1e-9)", [30, 100])
+    assert result.y == approx(np.array([[100, 900], [0, 1000]]), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "chance",
+    ["1 - exp(-I/1e12)", "exp(I/1e12) - 1", "1 - (1 - 1e-12)^I", "1 - (1 - I/1e13)^k", "log(1 + I/1e12)"],
+)
+def test_a_chance_of_infection_survives_the_trough(chance):
+    text = TROUGH.replace("beta*S*I/N", f"5e9*S*({chance})") + "parameter k = 10"
+    assert run(text, [15000])["S"] == approx([20.802516], rel=1e-4)
+
+
 def test_an_overflow_that_cancels_is_no_error():
     result = run("compartment A\nflow gain: -> A @ 1/(1 + exp(-100*(t - 50)))", [100])
     assert result["A"] == approx([50])
