@@ -9,6 +9,7 @@ from typing import Literal
 import sympy
 
 Method = Literal["structure", "closed form", "polynomial", "search", "none"]
+Event = Literal["fold", "hopf", "invasion"]
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ class Branch:
 
 @dataclass(frozen=True)
 class SpecialPoint:
-    kind: Literal["fold", "hopf", "invasion"]  # at an invasion, an absent strain becomes able to grow
+    kind: Event  # at an invasion, an absent strain becomes able to grow
     r0: float
     infection: float
 

@@ -74,8 +74,8 @@ class Scaling:
         if found is None or isinstance(infection, LeftOut):
             return _NO_VALUES
         if isinstance(found, int):
-            direction = "backward" if found > 0 else "forward"
-            return Bifurcation(direction, infection.new_infections, None, None, None, True, None)
+            scaled = infection.new_infections
+            return Bifurcation("backward" if found > 0 else "forward", scaled, None, None, None, True, None)
         shown = to_text(to_expression(found, self._threshold.model))
         return LeftOut(f"{_NO_VALUES.reason}; it is backward where `{shown}` is positive at R0 = 1")
 

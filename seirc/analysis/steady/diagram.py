@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from seirc import progress
-from seirc.analysis.equilibrium_results import Branch, Diagram, DiagramPoint, SpecialPoint
+from seirc.analysis.equilibrium_results import Branch, Diagram, DiagramPoint, Event, SpecialPoint
 from seirc.analysis.stability.spectrum import Spectrum, classify
 from seirc.analysis.steady.continuation import Curve, Node
 from seirc.analysis.steady.critical import Critical
@@ -84,7 +84,7 @@ class Drawing:
     def _spectrum(self, curve: Curve, node: Node) -> Spectrum:
         return self._dynamics.spectrum(curve.state(node), node.factor)
 
-    def _events(self, curve: Curve, before: Node, after: Node, flips: bool) -> Iterator[tuple[str, Node]]:
+    def _events(self, curve: Curve, before: Node, after: Node, flips: bool) -> Iterator[tuple[Event, Node]]:
         turns = before.tangent[-1] * after.tangent[-1] < 0
         if turns and (node := curve.locate(before, after, lambda node: node.tangent[-1])):
             yield "fold", node

@@ -138,8 +138,8 @@ class Dynamics:
     def turnover(self, rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What enters each compartment, and what leaves it."""
         moved = self._entries.data * rates[self._entries.col]
-        gains, losses = (np.maximum(sign * moved, 0) for sign in (1, -1))
-        return tuple(np.bincount(self._entries.row, each, len(self.names)) for each in (gains, losses))
+        rows, count = self._entries.row, len(self.names)
+        return np.bincount(rows, np.maximum(moved, 0), count), np.bincount(rows, np.maximum(-moved, 0), count)
 
     def is_steady(self, state: np.ndarray, factor: float = 1.0) -> bool:
         rates, slopes = self.linearised(state, factor)

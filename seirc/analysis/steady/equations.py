@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_mat
 from seirc.analysis.steady.elimination import Elimination, Piece
 from seirc.analysis.steady.faces import Pattern, mask_of, members, possible_faces
 from seirc.analysis.steady.lifting import Lifted
-from seirc.analysis.steady.ring import Polynomial, Ratio, Ring, exact
+from seirc.analysis.steady.ring import Assignment, Polynomial, Ratio, Ring, exact
 
 Law = dict[int, fmpq]  # the weight of each compartment; the first is in no other law
 
@@ -33,7 +33,7 @@ class Equations:
         self.lifted, self.ring, self.problem = lifted, ring, lifted.problem
         self.count = len(lifted.unknowns)
         ring.signed.update(index for index, x in enumerate(self.problem.state) if x in self.problem.signed)
-        self._typical = dict(enumerate(typical, self.count))
+        self._typical: Assignment = dict(enumerate(typical, self.count))
         rates = [ring.ratio(rate) for rate in lifted.rates]
         for index, flow in enumerate(self.problem.flows):
             if factors and flow.name in factors:
@@ -109,7 +109,7 @@ class Equations:
     def pieces(
         self, zero: Sequence[int], equations: Sequence[Polynomial], solver: Elimination
     ) -> Iterator[Piece]:
-        emptied = dict.fromkeys(zero, 0)
+        emptied: Assignment = dict.fromkeys(zero, fmpq(0))
         return solver.pieces(
             (index for index in range(self.count) if index not in emptied),
             [each.subs(emptied) for each in equations[: len(self.rhs)]],

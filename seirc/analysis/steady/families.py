@@ -78,7 +78,7 @@ class Symbolic:
             least = exact(start if start.is_finite else min(end - 1, sympy.S.Zero))
             point[index] = least + ((exact(end) - least) * size / (1 + size) if end.is_finite else size)
             if each.is_Add:
-                point[index] = sum(self.ring.ratio(term).at(point) for term in each.args)
+                point[index] = sum((self.ring.ratio(term).at(point) for term in each.args), fmpq(0))
         return point
 
     @cached_property

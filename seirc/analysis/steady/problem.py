@@ -55,8 +55,8 @@ class Problem:
     @cached_property
     def signed(self) -> frozenset[sympy.Symbol]:
         """The compartments that are declared free to be negative."""
-        declared = self.system.model.declarations
-        return frozenset(x for x in self.state if declared[x.name].low is None or declared[x.name].low < 0)
+        lows = {x: self.system.model.declarations[x.name].low for x in self.state}
+        return frozenset(x for x, low in lows.items() if low is None or low < 0)
 
     @cached_property
     def flows(self) -> tuple[Flow, ...]:

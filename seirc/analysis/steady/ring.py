@@ -13,6 +13,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from seirc.analysis.budget import OverBudget
 
 Polynomial = fmpq_mpoly
+Assignment = dict[str | int, fmpq]  # values by the places of generators
 
 _PRODUCT_TERMS = 100_000
 _DEGREE = 200

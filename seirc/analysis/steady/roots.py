@@ -6,12 +6,13 @@ import random
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import prod
+from typing import Any
 
 from flint import arb, ctx, fmpq, fmpq_poly
 
 from seirc.analysis.budget import OverBudget
 from seirc.analysis.steady.elimination import Piece
-from seirc.analysis.steady.ring import Polynomial, Ring, exact
+from seirc.analysis.steady.ring import Assignment, Polynomial, Ring, exact
 
 Point = list[fmpq]
 
@@ -51,7 +52,7 @@ def point_of_continuum(ring: Ring, piece: Piece) -> Point | None:
         *others, index = sorted(piece.open)
         chance = random.Random(0)
         for line in range(_LINES if others else 1):
-            fixed = {other: exact(10.0 ** (9 - line)) * chance.randint(1, 9) for other in others}
+            fixed: Assignment = {other: exact(10.0 ** (9 - line)) * chance.randint(1, 9) for other in others}
             limits = [univariate(each.polynomial.subs(fixed), index) for each in piece.nonzero]
             for value in _between_roots(limits):
                 start = [{**fixed, index: value}.get(each, fmpq(0)) for each in range(len(ring.gens))]
@@ -63,7 +64,8 @@ def point_of_continuum(ring: Ring, piece: Piece) -> Point | None:
 
 
 def _real_roots(polynomial: fmpq_poly) -> list[arb]:
-    return [root.real for root, _ in polynomial.numer().complex_roots() if root.imag.is_zero()]
+    roots: list[Any] = polynomial.numer().complex_roots()  # with multiplicities, which the stubs omit
+    return [root.real for root, _ in roots if root.imag.is_zero()]
 
 
 def _between_roots(polynomials: Sequence[fmpq_poly]) -> Iterator[fmpq]:

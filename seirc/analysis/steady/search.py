@@ -26,8 +26,13 @@ def search(
     chance = np.random.default_rng(0)
     for done, support in enumerate(supports):
         progress.announce("searching for equilibria", done, len(supports))
-        for attempt in range(max(3, starts // min(len(supports), 3))):
-            state, condition = _newton(dynamics, _start(dynamics, chance, attempt) * support, factor)
+        guesses = [
+            _start(dynamics, chance, n) * support for n in range(max(3, starts // min(len(supports), 3)))
+        ]
+        if dynamics.is_dense:
+            guesses.append(_relax(dynamics, guesses[0], factor))
+        for guess in (each for each in guesses if each[dynamics.infected].any() == infected):
+            state, condition = _newton(dynamics, guess, factor)
             if state is not None and not (root := Root(tuple(state.tolist()))).is_among(found.roots):
                 (found.roots if condition < _SINGULAR else found.continua).append(root)
 
@@ -77,6 +82,21 @@ def _start(dynamics: Dynamics, chance: np.random.Generator, attempt: int) -> np.
     return dynamics.size / count * scatter * np.where(dynamics.infected, level, 1)
 
 
+def _relax(dynamics: Dynamics, state: np.ndarray, factor: float) -> np.ndarray:
+    """Roughly where a run would end: implicit Euler steps that grow, and that never empty a compartment."""
+    step, support = 0.0, state > 0
+    for _ in range(2 * _ITERATIONS):
+        rates, slopes = dynamics.linearised(state, factor)
+        jacobian, change = np.nan_to_num(dynamics.combine(slopes)), np.nan_to_num(dynamics.changes @ rates)
+        step = 1.5 * step or 0.1 / (np.abs(jacobian).max() or 1)
+        move = solve_linear(np.eye(len(state)) / step - jacobian, change)
+        if np.all((state + move)[support] > 0) and np.all(move <= 9 * state, where=support):
+            state = (state + move) * support
+        else:
+            step /= 4
+    return np.where(state > 1e-14 * dynamics.size, state, 0)
+
+
 def _newton(dynamics: Dynamics, state: np.ndarray, factor: float) -> tuple[np.ndarray | None, float]:
     """The equilibrium, and the condition number of its equations where the model is small."""
     support = state > 0
@@ -104,7 +124,7 @@ def _supports(dynamics: Dynamics, infected: bool) -> list[np.ndarray]:
     seeds = [start, ~ill, np.zeros_like(ill)]
     if infected:
         places, cells = np.flatnonzero(ill), np.arange(len(ill))
-        pattern = np.nan_to_num(dynamics.jacobian(typical * ~ill))[np.ix_(ill, ill)]
+        pattern = np.nan_to_num(dynamics.jacobian(typical * start))[np.ix_(ill, ill)]
         blocks = [np.isin(cells, places[block]) for block in graphs.components(pattern)[:_SEEDS]]
         alone = _distinct([_settle(dynamics, start | block) for block in blocks])
         pairs = [first | second for first, second in islice(product(alone, blocks), 3 * _SEEDS)]
