@@ -23,6 +23,8 @@ from seirc.analysis.stability.persistence import (
 from seirc.analysis.stability.region import Unverified
 from seirc.analysis.stability.results import PROOF_SCOPE
 from seirc.analysis.stability.setting import Setting, varies_in_time
+from seirc.analysis.symbols import TIME, SeriesSymbol
+from seirc.analysis.system import System
 from seirc.model import expressions as ex
 from seirc.model.ir import StabilityStatement
 from seirc.review.algebra import Formulas
@@ -40,7 +42,7 @@ def judge_stability(statement: StabilityStatement, domain: Domain, stability: St
     threshold = stability.threshold
     if isinstance(threshold.infection, LeftOut):
         return undecided(f"It cannot be judged: {threshold.infection.reason}.")
-    if varies_in_time(threshold.model):
+    if _reads_time(domain):
         return undecided("The rates change in time, so the Jacobian at one moment does not decide stability.")
     setting = Setting(domain.system, stability.infected, domain.substitutions, domain.assumptions)
     try:
@@ -57,9 +59,20 @@ def judge_stability(statement: StabilityStatement, domain: Domain, stability: St
     except (Unavailable, OverBudget) as problem:
         return search.further() or undecided(f"No proof was found: {problem}. {search.summary}")
     remarks = [proof.method + setting.proviso, PROOF_SCOPE]
+    if not isinstance(threshold.dfe, LeftOut) and threshold.dfe.requires:
+        remarks.append("Values at which the disease-free state does not exist are set aside.")
     if threshold.model.events:
-        remarks.append("This one concerns the flows, not the events.")
+        remarks.append("The events are left out.")
     return Verdict("holds", Evidence.PROVED, " ".join(remarks))
+
+
+def _reads_time(domain: Domain) -> bool:
+    """A `where` may switch the forcing off."""
+    model = domain.system.model
+    if domain.system.is_large or not varies_in_time(model):
+        return varies_in_time(model)
+    rates = (rate.xreplace(domain.substitutions) for rate in System(model).rates.values())
+    return any(rate.has(TIME, SeriesSymbol) for rate in rates)
 
 
 def _condition(statement: StabilityStatement, setting: Setting, stability: StabilityAnalysis) -> sympy.Basic:

@@ -103,5 +103,6 @@ def test_sampling_never_proves():
 
 
 def test_rates_that_change_in_time_leave_it_open():
-    text = MODELS["sir"].replace("beta*S", "beta*(1 + cos(t)/2)*S")
+    text = MODELS["sir"].replace("beta*S", "beta*(1 + a*cos(t))*S") + "\nparameter a = 0.5 in 0..1"
+    assert judged(text, "stable(dfe) if R0 < 1 where a = 0").outcome == "holds"
     assert judged(text, "stable(dfe) if R0 < 1").outcome == "undecided"

@@ -187,7 +187,10 @@ class DiseaseFreeProofs:
     def obstacle(self) -> str:
         """A clause on why R0 alone does not decide the state's stability."""
         if not self.has_threshold:
-            return "F could not be shown to be non-negative, and V a non-singular M-matrix, for all values"
+            return (
+                "F could not be shown to be non-negative, and V a non-singular M-matrix, for all values "
+                "(it helps to declare each fraction as `in 0..1`)"
+            )
         return "the state could not be shown to be stable in the absence of infection, for all values"
 
 

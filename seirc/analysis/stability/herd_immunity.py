@@ -38,7 +38,8 @@ def herd_immunity(setting: Setting, threshold: ThresholdAnalysis) -> HerdImmunit
             isclose((each / r0) ** power, 1 - share, rel_tol=1e-9) for share, each in probes.items()
         ):
             return HerdImmunity(Result(1 - setting.r0**-power, max(0.0, 1 - r0**-power)), numbers, assumes)
-    if None in moves.values() or not moves:
+    is_read = generation.numeric.layout.is_read  # if no rate reads it, its members may be the dead
+    if not moves or not all(each is not None and is_read[each] for each in moves.values()):
         return LeftOut("the model has no compartment for the immune")
     if r0 > 1 and not left(_NEARLY_ALL) < 1:
         return LeftOut("the infection would spread even if all of the susceptible were immune")

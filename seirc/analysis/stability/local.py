@@ -33,7 +33,6 @@ if TYPE_CHECKING:
 
 Writing = Mapping[sympy.Expr, sympy.Expr]
 
-AT_AN_END = "The proof does not cover the given values, some of which lie at an end of their range."
 _ZERO_REAL_PART = (
     "An eigenvalue has a real part of zero, to within rounding, so the Jacobian does not decide."
 )
@@ -175,12 +174,11 @@ class DiseaseFreeStability(LocalStability):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        r0 = None if isinstance(self.threshold.r0, LeftOut) else self.threshold.r0.value
-        if self.verdict == "marginal" and r0 is not None and r0 < 1 - 1e-9:
-            if not isinstance(dfe := self.threshold.dfe, LeftOut) and dfe.kind in ("family", "pinned"):
-                return (NEUTRAL,)
-            if self.theorems[0].proved:
-                return (_ZERO_REAL_PART, AT_AN_END)
+        r0, dfe = self.threshold.r0, self.threshold.dfe
+        is_below = not isinstance(r0, LeftOut) and r0.value is not None and r0.value < 1 - 1e-9
+        is_family = not isinstance(dfe, LeftOut) and dfe.kind in ("family", "pinned")
+        if self.verdict == "marginal" and is_below and is_family:
+            return (NEUTRAL,)
         return super().notes
 
     def _is_proved_stable(self) -> bool:

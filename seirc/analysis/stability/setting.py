@@ -81,10 +81,16 @@ class Setting:
 
     @property
     def proviso(self) -> str:
-        """A sentence, after a space, on what the system takes from the given values; or nothing."""
-        taken = [f"{name} = {to_text(value)}" for name, value in self.system.assumed.items()]
-        taken += map(to_text, self.system.branches)
-        return f" It takes {' and '.join(taken)}, as at the given values." if taken else ""
+        """Sentences, each after a space, on how a proof stands to the given values; often none."""
+        system = self.system
+        taken = [f"{name} = {to_text(value)}" for name, value in system.assumed.items()]
+        taken += map(to_text, system.branches)
+        read = set().union(*(change.free_symbols for change in self.rhs.values()))
+        given = ((each, value) for each, value in system.values.items() if each in read)
+        ends = [f"{each.name} = {value}" for each, value in given if value in system.ranges[each]]
+        text = f" It takes {' and '.join(taken)}, as at the given values." if taken else ""
+        listed = ", ".join(ends[:4]) + (" and others" if ends[4:] else "")
+        return text + (f" It does not cover the end of a range, as in the given {listed}." if ends else "")
 
     def put(self, expression: sympy.Expr) -> sympy.Expr:
         return expression.xreplace(self.tied)

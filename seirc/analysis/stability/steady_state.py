@@ -21,7 +21,7 @@ from seirc.analysis.stability.disease_free import (
 )
 from seirc.analysis.stability.endemic import EndemicProofs
 from seirc.analysis.stability.hurwitz import Premise
-from seirc.analysis.stability.local import AT_AN_END, DiseaseFreeStability, LocalStability, Writing
+from seirc.analysis.stability.local import DiseaseFreeStability, LocalStability, Writing
 from seirc.analysis.stability.persistence import endemic_state_attracts
 from seirc.analysis.stability.presentation import (
     above_threshold,
@@ -125,12 +125,6 @@ class SteadyStability(LocalStability):
             return endemic_state_attracts(self.dfe.proofs, self.setting.r0 > 1)
         except OverBudget:
             return None
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        if self.verdict in ("marginal", "unstable") and self._is_proved_stable():
-            return (*super().notes, AT_AN_END)
-        return super().notes
 
     def _is_proved_stable(self) -> bool:
         return self.theorems[0].proved and not self.theorems[0].reason.startswith(AGAINST_HURWITZ)

@@ -176,3 +176,13 @@ def test_no_proof_is_contradicted_by_eigenvalues(seed):
                 state.empty not in proved
                 or np.linalg.eigvals(model.jacobian(whole, values)).real.max() < 1e-7
             )
+
+
+def test_a_proof_says_that_it_leaves_out_a_value_at_the_end_of_its_range():
+    assert "gamma = 0" in analysed(MODELS["sir"], gamma=0).dfe.theorems[0].reason
+    assert "end of a range" not in analysed(MODELS["sir"]).dfe.theorems[0].reason
+
+
+def test_a_fraction_without_its_range_leaves_the_threshold_open():
+    theorem = analysed(MODELS["asymptomatic branch"].replace(" in 0..1", "")).dfe.theorems[0]
+    assert not theorem.proved and "in 0..1" in theorem.reason
