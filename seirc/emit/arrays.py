@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from math import prod
 
 from seirc.emit.layout import tuple_literal
@@ -189,10 +190,8 @@ class ArrayPrinter(Printer):
     def call(self, node: ex.Call) -> Code:
         if node.function not in ("min", "max") or not _free_variables(node):
             return super().call(node)
-        code, *others = map(self.code, node.arguments)
-        for other in others:
-            code = self.function(f"np.{node.function}imum", code, other)
-        return code
+        join = partial(self.function, f"np.{node.function}imum")
+        return self.pairwise(join, [self.code(argument) for argument in node.arguments])
 
     def logic(self, operator: str, operands: Sequence[Code]) -> Code:
         if not any(operand.axes for operand in operands):

@@ -1,6 +1,6 @@
 """IR expressions without indices as Python source."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -113,6 +113,13 @@ class Printer:
     def function(self, name: str, *arguments: Code) -> Code:
         pattern = f"{name}({', '.join('{}' for _ in arguments)})"
         return self.combine(pattern, Binding.ATOM, *((each, Binding.CHOICE) for each in arguments))
+
+    def pairwise(self, join: Callable[[Code, Code], Code], parts: Sequence[Code]) -> Code:
+        """The parts joined two at a time, by halves, since Python limits how deep brackets nest."""
+        if len(parts) == 1:
+            return parts[0]
+        half = (len(parts) + 1) // 2
+        return join(self.pairwise(join, parts[:half]), self.pairwise(join, parts[half:]))
 
     def chain(self, links: Sequence[tuple[str, Code]], binding: int) -> Code:
         """Operands joined by left-associative operators. The first one's operator is ignored."""

@@ -101,10 +101,10 @@ class SwitchPrinter(ArrayPrinter):
             return self._held("floor", level) or self.function(f"{self.library}.floor", level)
         if self._role == "output":
             return super().call(node)
-        code, *others = map(self.code, sides_of(node)[0] if node.function == "abs" else node.arguments)
-        for other in others:
-            code = self._held("distance" if node.function == "abs" else node.function, code, other) or code
-        return code
+        method, parts = (
+            ("distance", sides_of(node)[0]) if node.function == "abs" else (node.function, node.arguments)
+        )
+        return self.pairwise(lambda a, b: self._held(method, a, b) or a, [self.code(part) for part in parts])
 
     def _is_watched(self, node: ex.Expr) -> bool:
         return self.watched and self._role != "plain" and self.switches.is_switch(node)

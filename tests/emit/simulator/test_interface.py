@@ -214,6 +214,20 @@ def test_a_result_and_an_error_can_cross_between_processes(monkeypatch):
     assert pickle.loads(pickle.dumps(module.SimulationError("text", "input"))).kind == "input"
 
 
+@pytest.mark.parametrize(
+    ("rate", "expected"),
+    [
+        (" + ".join(["A"] * 5000), 5000),
+        (f"max({', '.join(f'{n}*A' for n in range(220))})", 219),
+        ("".join(f"if(A < 0.{n}, 0, " for n in range(10, 55)) + "7" + ")" * 45, 7),
+        ("abs(" * 45 + "A" + ")" * 45, 1),
+    ],
+    ids=["sum", "max", "if", "nested"],
+)
+def test_long_and_deep_expressions(rate, expected):
+    assert run(f"compartment A = 1, B\nflow gain: -> B @ {rate}", [1])["B"] == approx([expected])
+
+
 def test_many_groups_stay_short():
     def lines(groups):
         contacts = (np.arange(groups * groups).reshape(groups, groups) % 7).tolist()

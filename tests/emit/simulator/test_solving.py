@@ -57,7 +57,9 @@ def test_a_trough_too_deep_for_doubles_is_warned_of(rows):
 
 
 def test_decay_to_nothing_is_no_cause_for_a_warning():
-    assert run(SIR, [0, 1e3, 1e5])["I"][-1] == 0
+    result = run(SIR, [1e3, 1e5, 1e9])
+    assert result["I"][1:].tolist() == [0, 0]
+    assert np.log(result["S"] / 999) == approx((result["S"] - 1000) / 500, rel=1e-6)
 
 
 def test_a_stiff_model():

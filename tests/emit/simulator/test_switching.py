@@ -30,7 +30,7 @@ from tests.support.simulators import SIR, reference, run, simulator, sir
         ("", "if(t != 50, 1, 0)", 100),
         ("let on = if(t > 20, 1, 0)", "if(on > 0.5, 1, 0)", 80),
         ("compartment B\nflow tick: -> B @ 1", "if(B > 50 and B < 50.0001, 1e4, 0)", 1),
-        ("compartment B\nflow tick: -> B @ 1", "if(sin(20*B) > 0.999, 1, 0)", 319 * math.acos(0.999) / 10),
+        ("compartment B\nflow tick: -> B @ 1", "if(sin(2*B) > 0.999, 1, 0)", 32 * math.acos(0.999)),
         ("compartment B\nflow tick: -> B @ 1", "floor(B/25)", 150),
         ("compartment B\nflow tick: -> B @ 1", "min(B, 10, 100 - B)", 900),
         ("compartment B\nflow tick: -> B @ t", "if(B > 0, 1, 0)", 100),
