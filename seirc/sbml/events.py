@@ -19,6 +19,11 @@ class _Event:
     assignments: dict[str, Expr]
     priority: Expr | None
     delay: Expr
+    due_at_start: Expr | None = None  # the condition on which it fires at time 0, if it can
+
+    @property
+    def may_fire_at_start(self) -> bool:
+        return not self.element.getTrigger().getInitialValue()
 
     @property
     def description(self) -> str:
@@ -71,13 +76,13 @@ class EventWriter:
             earlier = [other for other in events[:at] if self._fall_together(other, event)]
             overwritten = {name for other in earlier for name in other.assignments}
             self._check_cascade(event, earlier, events[:at])
+            captures += self._check_at_start(event, events[:at])
             assignments = event.assignments
             if event.element.getUseValuesFromTriggerTime() and overwritten:
                 assignments, captured = self._capture(assignments, overwritten)
                 captures += self._statements(event, captured, f"values for {event.description or 'an event'}")
-            if not event.element.getTrigger().getPersistent() and overwritten & self.draft.reads(
-                event.trigger
-            ):
+            may_lapse = not event.element.getTrigger().getPersistent()
+            if may_lapse and overwritten & self.draft.reads(event.trigger):
                 assignments = self._only_if(event.trigger, assignments)
             actions += self._statements(event, assignments, event.description)
         self.draft.events += captures + actions
@@ -158,7 +163,7 @@ class EventWriter:
         return bool(shared) or bool(first.priority and second.priority) or self._same_moment(first, second)
 
     def _fires_at_start(self, event: _Event) -> bool:
-        return not event.element.getTrigger().getInitialValue() and bool(self.start.value(event.trigger))
+        return event.may_fire_at_start and bool(self.start.value(event.trigger))
 
     def _check_cascade(self, event: _Event, earlier: list[_Event], higher: list[_Event]) -> None:
         """In the language, an event that another sets off waits for those already due, whatever its rank."""
@@ -200,35 +205,41 @@ class EventWriter:
     def _statements(self, event: _Event, assignments: dict[str, Expr], description: str) -> list[DraftEvent]:
         if not assignments:
             return []
-        may_fire_at_start = not event.element.getTrigger().getInitialValue()
-        if timing := self._time_of(event.trigger):
-            operator, moment = timing
-            value = self.start.value(moment)
-            # `time > T` leaves the row at T as it was, which no state shows if only a rate changes.
-            is_exact = operator != ">" or self._only_changes_rates(assignments)
-            if (
-                is_exact
-                and value is not None
-                and (value > 0 or (value == 0 and may_fire_at_start and operator != ">"))
-            ):
-                return [DraftEvent("at", moment, assignments, description)]
+        if moment := self._fixed_time(event):
+            return [DraftEvent("at", moment, assignments, description)]
         statements = []
-        if may_fire_at_start and not self._is_false_at_start(event.trigger):
-            first = self._only_if(event.trigger, assignments)
-            statements.append(
-                DraftEvent("at", ZERO, first, f"{description or 'the next event'}, if due at the start")
-            )
+        if event.due_at_start:
+            remark = f"{description or 'the next event'}, if due at the start"
+            statements.append(DraftEvent("at", ZERO, self._only_if(event.due_at_start, assignments), remark))
         if event.trigger not in (TRUE, FALSE) or not statements:
             statements.append(DraftEvent("when", event.trigger, assignments, description))
         return statements
 
-    def _only_changes_rates(self, assignments: dict[str, Expr]) -> bool:
-        kinds = {self.draft.declared[name].kind for name in assignments}
-        return kinds == {"parameter"} and not self.read_by_rates.isdisjoint(assignments)
+    def _fixed_time(self, event: _Event) -> Expr | None:
+        """The time for an `at`, where that means the same as the trigger."""
+        operator, moment = self._time_of(event.trigger) or ("", None)
+        value = self.start.value(moment)
+        if value is None or value < 0 or (value == 0 and (operator == ">" or not event.may_fire_at_start)):
+            return None
+        if operator != ">":
+            return moment
+        # `time > T` leaves the row at T as it was, which no state shows if only a rate changes.
+        kinds = {self.draft.declared[name].kind for name in event.assignments}
+        only_rates = kinds == {"parameter"} and not self.read_by_rates.isdisjoint(event.assignments)
+        is_alone = not any(other is not event and self._same_moment(other, event) for other in self.events)
+        return moment if only_rates and is_alone else None
 
-    def _is_false_at_start(self, trigger: Expr) -> bool:
-        """Whatever values are set later."""
-        return self.draft.reads(trigger) <= {""} and not self.start.value(trigger)
+    def _check_at_start(self, event: _Event, earlier: list[_Event]) -> list[DraftEvent]:
+        """Set `due_at_start`. SBML tests all triggers before any event runs, so one may need keeping."""
+        reads = self.draft.reads(event.trigger)
+        if not event.may_fire_at_start or (reads <= {""} and not self.start.value(event.trigger)):
+            return []
+        event.due_at_start = event.trigger
+        if not any(other.may_fire_at_start and reads & other.assignments.keys() for other in earlier):
+            return []
+        flag = Declared(self.symbols.names.fresh("due_at_start"), "parameter", ZERO, "1 if an event is due")
+        event.due_at_start = as_condition(self.draft.declare(flag))
+        return [DraftEvent("at", ZERO, {flag.name: as_number(event.trigger)})]
 
 
 def _after(draft: Draft, node: Expr, assignments: dict[str, Expr]) -> Expr:

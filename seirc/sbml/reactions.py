@@ -4,6 +4,7 @@ from collections import Counter
 from fractions import Fraction
 
 from seirc.model.expressions import Div, Expr, references
+from seirc.model.printing import number_text
 from seirc.sbml.algebra import (
     ONE,
     ZERO,
@@ -109,7 +110,7 @@ def _add_flows(symbols: Symbols, reaction: Element, rate: Expr) -> None:
         species = symbols.name(party.getSpecies())
         share = multiply(factor, _stoichiometry(symbols, party))
         count = literal_value(share)
-        if count is None or not _is_decimal(count):
+        if count is None or "/" in number_text(count):
             sides = ({species: Fraction(1)}, {}) if sign < 0 else ({}, {species: Fraction(1)})
             own_name = symbols.names.fresh(f"{name}_{species}")
             separate.append(
@@ -123,10 +124,6 @@ def _add_flows(symbols: Symbols, reaction: Element, rate: Expr) -> None:
     elif not separate:
         symbols.reaction_rate(reaction.getId())  # it moves nothing, but its rate stays in the file
     symbols.draft.flows += separate
-
-
-def _is_decimal(count: Fraction) -> bool:
-    return Fraction(repr(float(count))) == count
 
 
 def _both_ways(symbols: Symbols, flow: DraftFlow) -> list[DraftFlow]:

@@ -32,6 +32,7 @@ MODELS = {
         equation x' = population*sqrt(abs(x) + 1) + sin(pi()*t) - min(x, y, pi) + atan(x)*tanh(y) + log(time)
         equation y' = if(not t > 3 or y > 100, exp(-y), -y/time) + mod(t, 7.3)/100
     """,
+    "an event that reads data": 'compartment A\nevery 2.53: A = A + series("data.csv", "value")',
     "a brief pulse": "compartment I\nflow arrival: -> I @ if(t >= 25.1 and t < 25.2, 10, 0)",
     "events in order": f"""{SIR}
         parameter day = 10.25

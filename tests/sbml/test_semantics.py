@@ -244,6 +244,26 @@ CASES = {
         event("x > 1.1", {"r": "3"}, initial=False),
         event("time >= 0", {"r": "9"}),
     ),
+    "events at the start that change each other's triggers": sbml(
+        *CLOCK,
+        *P_AND_Q,
+        event("p < 2", {"p": "5"}, "3", initial=False),
+        event("p < 3", {"q": "q + 1"}, "2", initial=False),
+        event("p > 4", {"x": "x + 1"}, initial=False),
+        event("p < 4", {"q": "100"}, "1", initial=False, persistent=False),
+    ),
+    "rates swapped at one time": sbml(
+        compartment(),
+        *A_AND_B,
+        *P_AND_Q,
+        reaction("J", ["A"], ["B"], "p*A/q"),
+        event("time > 1.1", {"p": "q"}),
+        event("time > 1.1", {"q": "p"}),
+    ),
+    "a piecewise trigger": sbml(
+        *CLOCK, *P_AND_Q, event("piecewise(x > 1.1, x < 2.1, x > 3.1)", {"p": "p + 1"})
+    ),
+    "a trigger that is always true": sbml(*CLOCK, *P_AND_Q, event("true", {"p": "7"}, initial=False)),
     "a delay of 0": sbml(*CLOCK, event("x > 1.1", {"x": "0"}, delay="0")),
     "priorities": sbml(
         *CLOCK,
