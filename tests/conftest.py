@@ -16,6 +16,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+os.environ["SEIRC_TRACEBACK"] = "1"
 
 ROOT = Path(__file__).resolve().parent.parent
 

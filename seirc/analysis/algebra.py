@@ -9,6 +9,11 @@ import sympy
 from seirc.analysis import budget
 
 
+def is_defined(expression: sympy.Expr) -> bool:
+    """False once a substitution has led to 0/0, 1/0 or the root of a negative number."""
+    return not expression.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I)
+
+
 def value_at(expression: sympy.Expr, values: Mapping[sympy.Symbol, SupportsFloat]) -> float:
     """NaN where it is undefined, or where a symbol has no value."""
 

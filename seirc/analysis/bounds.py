@@ -7,11 +7,11 @@ from math import isfinite
 import sympy
 
 from seirc.analysis import budget
-from seirc.analysis.algebra import derivative, value_at
+from seirc.analysis.algebra import derivative, is_defined, value_at
 from seirc.analysis.evidence import Result
 from seirc.analysis.factoring import factored, is_zero
 from seirc.analysis.formulas import tidy
-from seirc.analysis.non_negativity import assumptions_in_time
+from seirc.analysis.non_negativity import assumptions_in_time, is_nonnegative
 from seirc.analysis.signs import Assumptions, prove_nonnegative, prove_positive
 from seirc.analysis.system import System
 from seirc.analysis.threshold_results import Population
@@ -56,20 +56,14 @@ def with_bound(system: System, population: Population, others: list[Population])
             continue
         slack = upper.xreplace(whole) - change
         beyond = assumptions_in_time(system, change + bound).given_positive(whole[total] - bound, *requires)
-        if _is_nonnegative(system, slack) or prove_nonnegative(-change, beyond):
+        if is_nonnegative(system, slack) or prove_nonnegative(-change, beyond):
             is_exact = is_zero(upper.xreplace(whole) - exact.xreplace(whole))
             return replace(
                 population, bound=_result(system, bound), tends_to_bound=is_exact, requires=requires
             )
-    if _is_nonnegative(system, -change):
+    if is_nonnegative(system, -change):
         return replace(population, bound=starting_total(system, population.compartments))
     return population
-
-
-def _is_nonnegative(system: System, expression: sympy.Expr) -> bool:
-    return not expression.has(sympy.nan, sympy.zoo) and prove_nonnegative(
-        expression, assumptions_in_time(system, expression)
-    )
 
 
 def _at_most(system: System, change: sympy.Expr, others: list[Population]) -> sympy.Expr | None:
@@ -79,13 +73,13 @@ def _at_most(system: System, change: sympy.Expr, others: list[Population]) -> sy
             if each not in change.free_symbols:
                 continue
             slope = derivative(change, each)
-            if _is_nonnegative(system, -slope):
+            if is_nonnegative(system, -slope):
                 change = change.xreplace({each: sympy.S.Zero})
             elif (
                 other.bound
                 and other.bound.formula is not None
                 and not other.requires
-                and _is_nonnegative(system, slope)
+                and is_nonnegative(system, slope)
             ):
                 change = change.xreplace({each: other.bound.formula})
             else:
@@ -99,10 +93,10 @@ def _comparisons(
     """The change as if all were in one compartment, or all died at the lowest rate."""
     empty = dict.fromkeys(members, sympy.S.Zero)
     forms = dict.fromkeys(change.xreplace(empty | {each: total}) for each in members[:_PIVOTS])
-    yield from (each for each in forms if not each.has(sympy.nan, sympy.zoo))
+    yield from (each for each in forms if is_defined(each))
     deaths = list(dict.fromkeys(tidy(-derivative(change, each)) for each in members))
     if len(deaths) <= _PIVOTS and all(each.free_symbols.isdisjoint(members) for each in deaths):
-        lowest = [a for a in deaths if not any(a != b and _is_nonnegative(system, a - b) for b in deaths)]
+        lowest = [a for a in deaths if not any(a != b and is_nonnegative(system, a - b) for b in deaths)]
         if len(lowest) > 1 and all(
             prove_positive(each, assumptions_in_time(system, each)) for each in lowest
         ):

@@ -3,6 +3,7 @@
 import sympy
 
 from seirc.analysis import budget
+from seirc.analysis.algebra import is_defined
 from seirc.analysis.formulas import tidy
 from seirc.analysis.signs import Assumptions, prove_nonnegative, prove_positive
 from seirc.analysis.symbols import TIME, SeriesSymbol
@@ -30,6 +31,10 @@ def assumptions_in_time(system: System, expression: sympy.Expr) -> Assumptions:
     return Assumptions(ranges)
 
 
+def is_nonnegative(system: System, expression: sympy.Expr) -> bool:
+    return is_defined(expression) and prove_nonnegative(expression, assumptions_in_time(system, expression))
+
+
 def non_negativity(system: System) -> NonNegativity:
     evident = _Evident(system)
     rates = {name: flow.rate for name, flow in system.flows.items()}
@@ -52,7 +57,7 @@ def non_negativity(system: System) -> NonNegativity:
         ):
             conditions.append(Boundary(each.name, None))
         elif (condition := _condition(system, each.name, doubtful)) is not None:
-            conditions.append(Boundary(each.name, condition))
+            conditions.append(Boundary(each.name, condition if is_defined(condition) else None))
     return NonNegativity(tuple(conditions))
 
 
@@ -71,16 +76,10 @@ def _condition(system: System, name: str, doubtful: list[str]) -> sympy.Expr | N
         for flow, change in system.changes[name].items()
     }
 
-    def proved(expression: sympy.Expr) -> bool:
-        defined = not expression.has(sympy.nan, sympy.zoo)
-        return defined and prove_nonnegative(expression, assumptions_in_time(system, expression))
-
-    unproved = [flow for flow in doubtful if not proved(terms[flow])]
+    unproved = [flow for flow in doubtful if not is_nonnegative(system, terms[flow])]
     whole = sympy.Add(*terms.values())
-    if not unproved or proved(whole):
+    if not unproved or is_nonnegative(system, whole):
         return None
-    if whole.has(sympy.nan, sympy.zoo):
-        return system.derivative({name: 1})
     # Inflows that may turn negative are a condition on their own; an outflow must be met by all the inflows.
     are_inflows = all(system.changes[name][flow] > 0 for flow in unproved)
     return tidy(sympy.Add(*(terms[flow] for flow in unproved)) if are_inflows else whole)

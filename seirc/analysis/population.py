@@ -6,7 +6,7 @@ from itertools import count, islice, product
 import sympy
 
 from seirc.analysis import budget, graphs
-from seirc.analysis.algebra import expanded_terms
+from seirc.analysis.algebra import expanded_terms, is_defined
 from seirc.analysis.bounds import starting_total, with_bound
 from seirc.analysis.factoring import is_zero
 from seirc.analysis.formulas import length, tidy
@@ -132,7 +132,5 @@ def _population(system: System, names: tuple[str, ...], total: sympy.Symbol) -> 
     if change is not None:
         forms = _in_total(change, [sympy.Symbol(name) for name in names], total)
         change = min(reversed(list(islice(forms, 2 if system.is_large else None))), key=length)
-    readable = (
-        change is not None and budget.size(change) <= budget.FORMULA and not change.has(sympy.nan, sympy.zoo)
-    )
+    readable = change is not None and budget.size(change) <= budget.FORMULA and is_defined(change)
     return Population(names, total, change if readable else None, False, None)

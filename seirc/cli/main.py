@@ -67,4 +67,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         terminal.note("interrupted")
         return 130
+    except MemoryError:
+        terminal.note("error: out of memory; try a smaller model, or fewer rows or runs")
+        return 1
+    except Exception as fault:
+        if os.environ.get("SEIRC_TRACEBACK"):
+            raise
+        terminal.note(f"internal error: {type(fault).__name__}: {str(fault)[:200]}")
+        terminal.note("  this is a fault in seirc; SEIRC_TRACEBACK=1 shows where, for a bug report")
+        return 70
     return status

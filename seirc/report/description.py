@@ -10,10 +10,10 @@ from seirc.model.ir import Assignment, Declaration, Event, Flow, Model, Party, c
 from seirc.model.values import starting_values
 from seirc.report.balances import is_anonymous, variables_of
 from seirc.report.overview import equations
-from seirc.report.wording import MOST_ROWS, Cell, given, name, table
+from seirc.report.wording import LISTED_CELLS, MOST_ROWS, Cell, cell_values, given, name, table
 
 _OUTSIDE = Symbol("∅", "", "upright")
-_LISTED_CELLS, _MATRIX_ROWS = 16, 6
+_MATRIX_ROWS = 6
 _LONGEST_RATE = 120  # ems
 
 
@@ -101,7 +101,7 @@ def _value(each: Declaration, model: Model) -> Cell:
     known = starting_values(model)
     values = [value for value in map(known.get, each.cells) if value is not None]
     if isinstance(each.value, ex.Table) and len(values) < len(each.cells):
-        return joined(each.value.cells[:_LISTED_CELLS]) + (", …",) * (len(each.cells) > _LISTED_CELLS)
+        return joined(each.value.cells[:LISTED_CELLS]) + (", …",) * (len(each.cells) > LISTED_CELLS)
     if not values or isinstance(each.value, ex.Number):
         return each.value
     if len(set(values)) == 1:
@@ -109,9 +109,7 @@ def _value(each: Declaration, model: Model) -> Cell:
         if each.variables or isinstance(each.value, ex.Neg):
             return shown
         return chain(each.value, "=" if shown == ex.Number(values[0]) else "~=", shown)  # type: ignore[arg-type]
-    if len(values) <= _LISTED_CELLS:
-        return joined(map(given, values))
-    return say("{} values, {} to {}", str(len(values)), given(min(values)), given(max(values)))
+    return cell_values(values, given)
 
 
 def _matrices(model: Model) -> list[Block]:
@@ -149,11 +147,11 @@ def _rate(flow: Flow) -> Cell:
 def assignments(changes: tuple[Assignment, ...], relation: str = "=") -> Text:
     def written(change: Assignment) -> Text:
         value = (
-            Applied("", change.value.cells[:_LISTED_CELLS])
+            Applied("", change.value.cells[:LISTED_CELLS])
             if isinstance(change.value, ex.Table)
             else change.value
         )
-        if isinstance(change.value, ex.Table) and len(change.value.cells) > _LISTED_CELLS:
+        if isinstance(change.value, ex.Table) and len(change.value.cells) > LISTED_CELLS:
             return say("a new table for {}", name(change.target.name))
         named = not any(map(is_anonymous, change.variables))
         equation = chain(change.target if named else name(change.target.name), relation, value)

@@ -25,7 +25,7 @@ from seirc.report.wording import (
 from seirc.report.writing import MARKS, Writing
 
 _LONGEST_R0 = 600  # ems
-_MOST_SUMMED = 4
+_MOST_SUMMED, _MOST_PARTS = 4, 24
 _SHARE = "A group's share is of the new infections in each generation, early in an epidemic."
 _HOW_MADE = {
     "routes": "R0 is the sum of these routes of transmission.",
@@ -127,7 +127,11 @@ def r0_blocks(w: Writing, longest: float = math.inf) -> list[Block]:
 def _parts(w: Writing, r0: Reproduction) -> list[Block]:
     if not r0.parts:
         return []
-    formulas = [part.formula for part in r0.parts if part.formula is not None]
+    parts, cut = list(r0.parts), ""
+    if len(parts) > _MOST_PARTS:
+        parts = sorted(parts, key=lambda part: -round(part.share or part.value or 0, 9))[:_MOST_PARTS]
+        cut = f"The table has the {_MOST_PARTS} largest of {len(r0.parts)}."
+    formulas = [part.formula for part in parts if part.formula is not None]
     readable = w.is_readable("the formulas of the parts of R0", formulas)
     rows = [
         (
@@ -136,13 +140,13 @@ def _parts(w: Writing, r0: Reproduction) -> list[Block]:
             optional(part.value),
             None if part.share is None else percent(part.share),
         )
-        for part in r0.parts
+        for part in parts
     ]
     heading = {"routes": "Route", "strains": "Strain", "cycle": "Leg"}.get(r0.structure, "Group")
     value = "Cases caused by one case" if heading == "Group" else "Value"
     mark = w.algebra if r0.formula is not None else Mark.COMPUTED
     return [
-        Statement(mark, w.words(_HOW_MADE[r0.structure])),
+        Statement(mark, w.words(_HOW_MADE[r0.structure], cut)),
         *table({heading: "l", "Formula": "l", value: "r", "Share": "r"}, rows),
     ]
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from seirc.document.inline import say
 from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Paragraph
-from seirc.document.symbols import Marked
+from seirc.document.symbols import Marked, rounded
 from seirc.model import expressions as ex
-from seirc.report.wording import compartments, equal, name, optional, table
+from seirc.report.wording import cell_values, compartments, equal, name, optional, table
 from seirc.report.writing import TOO_LONG, State, Writing
 
 _MOST_EQUATIONS = 12
@@ -24,6 +24,16 @@ class Entry(NamedTuple):
         return self.value == 0 if self.formula is None else self.formula == ex.number(0)
 
 
+def _by_family(w: Writing, entries: Mapping[str, Entry]) -> list[Block]:
+    rows = []
+    for each in w.model.compartments:
+        values = [
+            value for cell in each.cells if cell in entries and (value := entries[cell].value) is not None
+        ]
+        rows += [(name(each.name), cell_values(values, rounded))] if any(values) else []
+    return table({"Compartment": "l", "Value, cell by cell" if w.model.indices else "Value": "r"}, rows)
+
+
 def state_blocks(
     w: Writing, entries: Mapping[str, Entry], at: State, following: Sequence[Block] = ()
 ) -> list[Block]:
@@ -37,6 +47,8 @@ def state_blocks(
         filled = {cell: Entry(None, each.value) for cell, each in filled.items() if each.value is not None}
     if len(filled) <= _MOST_EQUATIONS:
         blocks = w.displayed(equal(Marked(name(cell), at), *entry) for cell, entry in filled.items())
+    elif not any(each.formula for each in filled.values()):
+        blocks = _by_family(w, entries)
     else:
         rows = [(name(cell), entry.formula, optional(entry.value)) for cell, entry in filled.items()]
         blocks = table({"Compartment": "l", "Formula": "l", "Value": "r"}, rows)

@@ -1,7 +1,7 @@
 """Small pieces of text that several sections need."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from seirc.document.inline import Code, Inline, Text, as_text, joined, listed, prose, say
@@ -25,6 +25,7 @@ from seirc.model.ir import Declaration, Model, family_of
 from seirc.model.printing import number_text
 
 MOST_ROWS = 60
+LISTED_CELLS = 16
 F, V, K = (Symbol(letter, letter, "bold") for letter in "FVK")
 _KEYWORDS = ("infected", "new", "dfe", "claim", "Rt")
 _CELL = r"\w+(?:\[[^]]*\])?"
@@ -63,6 +64,14 @@ def codes(names: Iterable[str]) -> Text:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{_NUMBER_WORDS[count] if count < 10 else count} {noun if count == 1 else plural or noun + 's'}"
+
+
+def cell_values(values: Sequence[Fraction | float], shown: Callable[[Fraction | float], Expr]) -> Text:
+    """The values of an indexed name: one if they are all alike, a list if they are few, or their range."""
+    lowest, highest = shown(min(values)), shown(max(values))
+    if lowest == highest or len(values) <= LISTED_CELLS:
+        return (lowest,) if lowest == highest else joined(map(shown, values))
+    return say("{} values, {} to {}", str(len(values)), lowest, highest)
 
 
 def percent(share: float) -> str:

@@ -34,7 +34,7 @@ def codes(result):
     return [each.code for each in result.warnings]
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def without_numba(monkeypatch):
-    """Most fits run on the plain simulator, which spares compiling a fast one for each model."""
+    """Fits on the plain simulator, which also spares compiling a fast one for each model."""
     monkeypatch.setattr(extras, "installed", lambda package: package != "numba")

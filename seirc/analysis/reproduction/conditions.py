@@ -1,10 +1,15 @@
 """R0 at given values, once the conditions of van den Driessche and Watmough (2002) are seen to hold."""
 
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
 import numpy as np
 
 from seirc.analysis import graphs
 from seirc.analysis.numeric import NumericModel
 from seirc.analysis.reproduction.generation import (
+    TRACE,
     Failure,
     Generation,
     Rest,
@@ -24,6 +29,10 @@ STATEMENTS = {
     "A5": "without new infections, the population returns to the disease-free state",
 }
 _ROUNDING = 1e-12
+_OVERFLOW = Failure("the numbers at the disease-free state are too large or too small to compute with")
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 def leaking_flows(numeric: NumericModel, split: Split) -> list[tuple[int, int]]:
@@ -44,6 +53,21 @@ def leaking_flows(numeric: NumericModel, split: Split) -> list[tuple[int, int]]:
     return list(dict.fromkeys(found))
 
 
+def _guarded(compute: Callable[P, T]) -> Callable[P, T | Failure]:
+    """Values near the ends of the floating-point range give a reason, not warnings or a traceback."""
+
+    @wraps(compute)
+    def guarded(*arguments: P.args, **named: P.kwargs) -> T | Failure:
+        try:
+            with np.errstate(all="ignore"):
+                return compute(*arguments, **named)
+        except np.linalg.LinAlgError:
+            return _OVERFLOW
+
+    return guarded
+
+
+@_guarded
 def disease_free(numeric: NumericModel, split: Split) -> Rest | Failure:
     names = numeric.compartments
     if leaks := leaking_flows(numeric, split):
@@ -60,6 +84,8 @@ def disease_free(numeric: NumericModel, split: Split) -> Rest | Failure:
             "if births outrun deaths, write the model in fractions of the population" if problem.grows else ""
         )
         return Failure(reason + _at_the_start(numeric, split), hint, "A5")
+    for flow in np.flatnonzero(~np.isfinite(numeric.rates(rest.state + TRACE))):
+        return Failure(f"the rate of `{numeric.flows[flow]}` is undefined when no one is infected")
     if numeric.pins and (failure := _pin_failure(numeric, split, rest)):
         return failure
     for position in np.flatnonzero(rest.state < 0):
@@ -69,6 +95,7 @@ def disease_free(numeric: NumericModel, split: Split) -> Rest | Failure:
     return rest
 
 
+@_guarded
 def next_generation(numeric: NumericModel, split: Split, rest: Rest) -> Generation | Failure:
     if not split.is_new.any():
         reason = (
@@ -84,6 +111,8 @@ def next_generation(numeric: NumericModel, split: Split, rest: Rest) -> Generati
     generation = Generation(numeric, split, rest, *matrices)
     if failure := _sign_failure(generation) or _exit_failure(generation):
         return failure
+    if not np.isfinite(generation.r0):
+        return _OVERFLOW
     return (generation.r0 == 0 and _no_hosts(numeric, split, rest)) or generation
 
 

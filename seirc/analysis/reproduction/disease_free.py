@@ -163,6 +163,7 @@ def describe(
     return DiseaseFree(state, _kind(numeric, split, rest), growing, requires)
 
 
+@np.errstate(all="ignore")
 def _kind(numeric: NumericModel, split: Split, rest: Rest) -> Literal["unique", "family", "stable", "pinned"]:
     if numeric.pins:
         return "pinned"

@@ -1,5 +1,6 @@
 """The disease-free state, F, V, K and R0 as numbers, for a model of any size and at any values."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -89,7 +90,7 @@ class Subsystem:
         if not len(self.free):
             return self.state
         try:
-            with np.errstate(all="ignore"):
+            with warnings.catch_warnings(action="ignore"):  # a solver that fails raises Unsettled too
                 return self.whole(settle(self.rhs, self.jacobian, self.turnover, self.state[self.free]))
         except Unsettled as problem:
             raise Unsettled(self.free[problem.position], problem.grows) from None

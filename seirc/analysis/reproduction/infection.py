@@ -18,6 +18,7 @@ _NONE = LeftOut(
 )
 
 
+@np.errstate(all="ignore")
 def find_infection(numeric: NumericModel) -> Infection | LeftOut:
     """From the flows alone, so that it holds at all times and for any values, unless the model says."""
     model = numeric.model

@@ -124,7 +124,7 @@ def on_time(model: Model, time: Value, periodic: Periodic | LeftOut | None) -> I
         if isinstance(periodic, LeftOut):
             threshold = f"That of Wang and Zhao was not computed: {periodic.reason}."
         else:
-            threshold = f"The threshold of Wang and Zhao, over the period {periodic.period:.6g}, is {periodic.value:.6g}."
+            threshold = f"That of Wang and Zhao, with period {periodic.period:.6g}, is {periodic.value:.6g}."
         text = "The model is forced periodically, so R0 at a frozen time is not the threshold."
         yield Note("time", f"{text} {threshold}")
     if model.events or any(reach(model, flow.rate).time for flow in model.flows):

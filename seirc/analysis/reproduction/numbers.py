@@ -21,6 +21,8 @@ from seirc.model.evaluate import Value
 from seirc.model.ir import Model
 from seirc.model.values import missing_parameters
 
+_FAILURES = 3  # a search for a state that does not exist is slow
+
 
 @dataclass(frozen=True)
 class Reference:
@@ -83,8 +85,14 @@ class ThresholdNumbers:
     def _best(self, split: Split) -> Reference:
         if self.has_values:
             return Reference.at(self.numeric, split)
-        tries = islice(completions(self.numeric), 2 if len(self.model.compartments) > COMPARTMENTS else None)
-        return max((Reference.at(each, split) for each in tries), key=lambda each: each.merit)
+        tries = []
+        for each in islice(
+            completions(self.numeric), 2 if len(self.model.compartments) > COMPARTMENTS else None
+        ):
+            tries.append(Reference.at(each, split))
+            if sum(isinstance(one.rest, Failure) for one in tries) > _FAILURES:
+                break
+        return max(tries, key=lambda each: each.merit)
 
     def _with_unit_population(self, split: Split) -> Reference | None:
         """A model may give no initial state. That is no obstacle where R0 is the same for any population."""

@@ -20,6 +20,7 @@ from seirc.analysis.threshold_results import Periodic
 from seirc.model.evaluate import MissingValue
 
 _INFECTED = 100
+_STEPS = 4096
 _WORK = 3_000_000  # steps times the entries of F
 _NODES = np.array([0.5 - sqrt(3) / 6, 0.5 + sqrt(3) / 6])
 # A commutator-free Magnus method of order four: two exponentials of mixtures of the values at those nodes.
@@ -35,6 +36,7 @@ class _Stretch:
     transfers: np.ndarray
 
 
+@np.errstate(all="ignore")
 def periodic_threshold(numbers: ThresholdNumbers) -> Periodic | LeftOut | None:
     reference = numbers.reference
     if isinstance(reference, LeftOut):
@@ -53,11 +55,13 @@ def periodic_threshold(numbers: ThresholdNumbers) -> Periodic | LeftOut | None:
     try:
         orbit = periodic_orbit(numbers.numeric, split, cycle)
         earlier, steps = inf, 32
-        while steps * len(split.infected) ** 2 <= _WORK and steps <= 8192:
+        while steps * len(split.infected) ** 2 <= _WORK and steps <= _STEPS:
             stretches = [
                 _stretch(split, each, ceil(steps * (each.end - each.start) / cycle.period)) for each in orbit
             ]
             value = _threshold(stretches, earlier if 0 < earlier < inf else 1)
+            if value == inf:
+                break
             if abs(value - earlier) <= 1e-6 * value:
                 return Periodic(
                     cycle.period, value, exp(min(_log_growth(stretches, 1), 700)), _averaged(stretches)
@@ -99,9 +103,7 @@ def _log_growth(stretches: list[_Stretch], divisor: float) -> float:
     product, scale = np.eye(len(stretches[0].jump)), 0.0
     for each in stretches:
         exponents = each.new / divisor - each.transfers
-        with np.errstate(all="ignore"):
-            factors = [each.jump, *expm(exponents)]
-        for factor in factors:
+        for factor in (each.jump, *expm(exponents)):
             product = factor @ product
             if not 0 < (size := abs(product).max()) < inf:
                 return -1e6 if size == 0 else 1e6

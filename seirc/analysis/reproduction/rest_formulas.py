@@ -53,7 +53,7 @@ def rest_formulas(point: Point) -> State | None:
         else:
             found = held | _Elimination(point, free, start).solve()
         found = {each: tidy(within(found[each], FORMULA, "the disease-free state")) for each in start}
-    except (OverBudget, ZeroDivisionError, _NoClosedForm):
+    except (OverBudget, ArithmeticError, _NoClosedForm):
         return None
     scale = abs(rest.state).max()
     if not all(point.agrees(formula, point.values[each], scale) for each, formula in found.items()):

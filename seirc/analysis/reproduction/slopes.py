@@ -24,6 +24,7 @@ class Slopes:
         uninfected = generation.split.uninfected
         self._free = np.setdiff1d(uninfected[self.layout.is_read[uninfected]], list(self.numeric.pins))
 
+    @np.errstate(all="ignore")
     def elasticity(self, cells: Sequence[str]) -> float | None:
         """To scaling these parameters together. None where R0 is 0, or has no derivative."""
         r0 = self.generation.r0
@@ -49,6 +50,7 @@ class Slopes:
         return round(mean, 8) + 0.0 if abs(sides[1] - sides[0]) <= 1e-3 * (1 + abs(mean)) else None
 
     @property
+    @np.errstate(all="ignore")
     def is_cheap(self) -> bool:
         """Whether a further parameter costs nothing."""
         return not self.generation.r0 or self._adjoints is not None
@@ -72,7 +74,10 @@ class Slopes:
             generation.sojourns @ right
         )
         direct = self.layout.tape.gradient(self.numeric.run(state), self.layout.rates, weights).imag / _STEP
-        through_state = self._through_state(direct[self.layout.tape.state])
+        try:
+            through_state = self._through_state(direct[self.layout.tape.state])
+        except np.linalg.LinAlgError:
+            return None
         return None if through_state is None else direct + through_state
 
     def _through_state(self, by_state: np.ndarray) -> np.ndarray | None:

@@ -58,7 +58,7 @@ class Scaling:
         if len(solver.names) > limits.DIAGRAM_COMPARTMENTS:
             return LeftOut(f"branches are followed for at most {limits.DIAGRAM_COMPARTMENTS} compartments")
         known = self._setting.solutions
-        if known and known.method == "search":
+        if known and (known.method == "search" or known.is_laborious):
             solver = solver.without_algebra()
 
         def solve(factor: float) -> Solutions:

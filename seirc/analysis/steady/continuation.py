@@ -35,6 +35,7 @@ class Curve:
         self, dynamics: Dynamics, signs: np.ndarray, factors: tuple[float, float], height: float
     ) -> None:
         self._dynamics, self.signs, self._height = dynamics, signs, height
+        self._ceiling = 4 * max(height, dynamics.size)  # for a branch that runs off to infinity
         self._least, self._most = factors
         self._support = signs != 0
         self._rows = dynamics.equations_on(self._support)
@@ -123,6 +124,7 @@ class Curve:
             if is_back and _is_near(start.place, np.array([last.place, node.place])):
                 return [*nodes, start], True
             nodes.append(node)
+            self._height = max(self._height, self.infection(node))
             highest, length = np.maximum(highest, node.place), 2 * length
         self.is_whole = False
         return nodes, False
@@ -156,7 +158,7 @@ class Curve:
     def _ends(self, node: Node, highest: np.ndarray) -> bool:
         if node.tangent[-1] > 0 and node.factor > self._most * (1 - 1e-9):
             return True
-        if node.factor < self._least or self.infection(node) > 4 * self._height:
+        if node.factor < self._least or self.infection(node) > self._ceiling:
             return True
         is_vanishing = (node.place < highest + np.log(_VANISHED)) & (node.tangent < -0.2)
         return bool(is_vanishing.any() and abs(node.tangent[-1]) < _VANISHED)

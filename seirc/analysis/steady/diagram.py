@@ -29,7 +29,14 @@ class Drawing:
 
     def diagram(self) -> Diagram:
         critical, ill = self._critical, self._dynamics.infected
-        for factor in (self._factors[1], 1.0, 1.02 * critical.factor, 0.98 * critical.factor):
+        most = self._factors[1]
+        for factor in (
+            most,
+            (most * critical.factor) ** 0.5,
+            1.0,
+            1.02 * critical.factor,
+            0.98 * critical.factor,
+        ):
             self._seed(factor)
         height = max((state[ill].sum() for state, _ in self._pending), default=1.0)
         curves: list[Curve] = []

@@ -15,14 +15,20 @@ from functools import cached_property
 from seirc.analysis.budget import OverBudget
 from seirc.analysis.steady.ring import Polynomial, Ratio, Ring, cleared, coefficients, factorise, times
 
+_COSTLY = 80  # degree times length of coefficients, past which only equations are worth factoring
+
 
 @dataclass(frozen=True)
 class Factor:
-    """An irreducible polynomial, with its degree in each unknown that it holds."""
+    """A polynomial, with its degree in each unknown that it holds. As an equation it is irreducible."""
 
     polynomial: Polynomial
     degrees: dict[int, int]
     is_late: bool = field(default=False, compare=False)
+
+    def divides_any(self, others: Iterable[Factor]) -> bool:
+        larger = (o for o in others if all(o.degrees.get(index, 0) >= n for index, n in self.degrees.items()))
+        return any((other.polynomial % self.polynomial).is_zero() for other in larger)
 
     @cached_property
     def slopes(self) -> dict[int, Polynomial]:
@@ -62,6 +68,7 @@ class Elimination:
         check: Callable[[Polynomial], None] | None = None,
     ) -> None:
         self._ring, self._ranks, self._longest, self._work, self._check = ring, ranks, longest, work, check
+        self.spent = 0
 
     def pieces(
         self,
@@ -89,11 +96,11 @@ class Elimination:
                 yield piece
 
     def _spend(self, amount: int) -> None:
-        self._work -= amount
-        if self._work < 0:
+        self.spent += amount
+        if self.spent > self._work:
             raise OverBudget("the elimination takes too many steps")
 
-    def _factors(self, polynomial: Polynomial, is_late: bool = False) -> list[Factor]:
+    def _factors(self, polynomial: Polynomial, is_equation: bool, is_late: bool = False) -> list[Factor]:
         """Those that can vanish. One in the parameters alone cannot, for general values."""
         if self._check:
             self._check(polynomial)
@@ -103,8 +110,14 @@ class Elimination:
             raise OverBudget("the polynomials grow too long")
         words = 1 + polynomial.leading_coefficient().height_bits() // 256
         self._spend(len(polynomial) * words)
+        is_costly = words * polynomial.total_degree() > _COSTLY
+        parts = (
+            [polynomial] if is_costly and not is_equation else [part for part, _ in factorise(polynomial)[1]]
+        )
+        if is_costly and is_equation:
+            self._spend(len(polynomial) * words * int(polynomial.total_degree()) // 16)
         found = []
-        for part, _ in factorise(polynomial)[1]:
+        for part in parts:
             powers = part.degrees()[: len(self._ranks)]
             degrees = {index: int(power) for index, power in enumerate(powers) if power}
             if degrees and len(part) > 1 and not self._ring.sign(part):
@@ -119,14 +132,14 @@ class Elimination:
             return []
         excluded = list(piece.nonzero)
         for polynomial in nonzero:
-            excluded += [factor for factor in self._factors(polynomial) if factor not in excluded]
-        if any(equation in excluded for equation in piece.equations):
+            excluded += [factor for factor in self._factors(polynomial, False) if factor not in excluded]
+        if any(equation.divides_any(excluded) for equation in piece.equations):
             return []
         choices = [(piece.equations, tuple(excluded))]
         for polynomial, is_late in sorted(equations, key=lambda pair: len(pair[0])):
             if polynomial.is_zero():
                 continue
-            factors = self._factors(polynomial, is_late)
+            factors = self._factors(polynomial, True, is_late)
             choices = [each for choice in choices for each in _choose(factors, *choice)]
             self._spend(len(choices))
             if not choices:
@@ -224,6 +237,6 @@ def _choose(
     for factor in factors:
         # Two different irreducible polynomials in one unknown have no common root.
         clash = len(factor.degrees) == 1 and any(e.degrees.keys() == factor.degrees.keys() for e in equations)
-        if factor not in nonzero and not clash:
+        if not clash and not factor.divides_any(nonzero):
             yield (*equations, factor), nonzero
             nonzero = (*nonzero, factor)

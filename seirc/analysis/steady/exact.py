@@ -49,6 +49,7 @@ class Solutions:
     continua: list[Root] = field(default_factory=list)  # one point of each
     doubts: list[str] = field(default_factory=list)  # clauses: why some may be missing
     method: Method = "closed form"
+    is_laborious: bool = False  # too much work to be repeated for a diagram
     obstacle: str = ""  # a clause: why the algebra is not finished
 
     def without_corners(self) -> Solutions:
@@ -83,6 +84,7 @@ def solve_exactly(
                     _collect(found, equations, piece, regime, values)
             except OverBudget as obstacle:
                 found.obstacle = found.obstacle or str(obstacle)
+        found.is_laborious |= solver.spent > _WORK // 8
     return found
 
 

@@ -83,9 +83,7 @@ def remarks(endemic: Equilibria, dynamics: Dynamics) -> list[str]:
     if endemic.states or not endemic.complete:
         growing = list(dict.fromkeys(name for state in endemic.states for name in state.growing))
         listed = ", ".join(growing[:8]) + (", ..." if len(growing) > 8 else "")
-        return (
-            [f"Still changing while the rest is steady, and felt by no other: {listed}."] if growing else []
-        )
+        return [f"These counters keep changing while the rest is steady: {listed}."] if growing else []
     if burns_out(dynamics):
         return ["There is no endemic equilibrium: nothing replenishes the susceptible, so outbreaks end."]
     laws, state = dynamics.laws[0], np.linspace(1, 2, len(dynamics.names))

@@ -69,7 +69,7 @@ class Solver:
     def _factors(self, factor: float) -> dict[str, sympy.Rational]:
         if factor == 1:
             return {}
-        exact = sympy.Rational(*factor.as_integer_ratio())
+        exact = sympy.Rational(f"{factor:.12g}")
         return {self.numeric.flows[flow]: exact for flow in np.flatnonzero(self.dynamics.scaled)}
 
     def _search(self, found: Solutions, infected: bool, factor: float, effort: float) -> Solutions:

@@ -16,9 +16,9 @@ from seirc.model.order import definition_order, reach
 _TERMS_IN_A_STATEMENT = 50
 
 
-def _driving_lets(model: Model) -> list[Declaration]:
-    """The lets that the solver works out at every stage. The constant ones wait in their rows."""
-    needed = lets_read(model, driving_expressions(model))
+def _moving_lets(model: Model, expressions: Iterable[ex.Expr]) -> list[Declaration]:
+    """The lets to work out afresh for these expressions. The constant ones wait in their rows."""
+    needed = lets_read(model, expressions)
     lets = (each for each in definition_order(model) if each.name in needed)
     return [each for each in lets if not reach(model, ex.Ref(each.name, "let")).constant]
 
@@ -54,7 +54,7 @@ def _flow_row(printer: LanePrinter, flow: Flow, first: int) -> Iterator[str]:
 
 def rates(printer: LanePrinter) -> str:
     model = printer.model
-    for let in _driving_lets(model):
+    for let in _moving_lets(model, driving_expressions(model)):
         write_let(printer, let)
     for flow, first in printer.storage.flows:
         with _flow_row(printer, flow, first) as row:
@@ -67,7 +67,10 @@ def rates(printer: LanePrinter) -> str:
 
 def rate_ranges(printer: RangePrinter) -> str:
     model = printer.model
-    for let in _driving_lets(model):
+    conditions = [
+        each.condition for each in model.events if each.condition and reach(model, each.condition).time
+    ]
+    for let in _moving_lets(model, [*(flow.rate for flow in model.flows), *conditions]):
         if not reach(model, ex.Ref(let.name, "let")).time:
             write_let(printer, let)
             continue
@@ -78,10 +81,7 @@ def rate_ranges(printer: RangePrinter) -> str:
         with _flow_row(printer, flow, first) as row:
             place = f"{printer.load('rate_ranges', '_from(w, _RATE_RANGES)')}[{row}]"
             printer.write(f"{place}, rate_ranges[_FLOW_COUNT + {row}] =", printer.bounds(flow.rate).text)
-    conditions = (event.condition for event in model.events if event.condition)
-    truths = [
-        printer.temporary("holds", printer.truth(each)).text for each in conditions if reach(model, each).time
-    ]
+    truths = [printer.temporary("holds", printer.truth(each)).text for each in conditions]
     printer.write("return", " | ".join(f"{truth}[0] ^ {truth}[1]" for truth in truths) or "_flags(False)")
     return printer.body()
 

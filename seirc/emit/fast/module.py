@@ -1,35 +1,31 @@
 """Puts NAME_fast.py together."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from math import inf, isnan, prod
 from pathlib import Path, PurePath
 from typing import Any
 
 import jinja2
 
 from seirc import limits
-from seirc.emit.equations import flow_key
 from seirc.emit.fast import bodies, tableau
+from seirc.emit.fast.description import description_lines
 from seirc.emit.fast.printer import LanePrinter
 from seirc.emit.fast.ranges import RangePrinter
 from seirc.emit.fast.rewriting import hoisted
-from seirc.emit.fast.settings import Formulas, Settings
+from seirc.emit.fast.settings import Formulas
 from seirc.emit.fast.storage import Storage
 from seirc.emit.fast.watching import WatchingPrinter
-from seirc.emit.layout import collection, docstring_text, number_literal, string_literal, tuple_literal
+from seirc.emit.layout import collection, docstring_text, string_literal
 from seirc.emit.names import module_name
 from seirc.emit.simulator import emit_core, exemptions
 from seirc.emit.switches import driving_expressions
 from seirc.files.output import GENERATED_MARK
-from seirc.model.cells import bindings, labels_of
 from seirc.model.ir import Model
 from seirc.model.order import reach
 
-# Up to this many compartments and flows, the rates are written into each stage of the solver, and there are
-# twice as many lanes. Beyond it, that would cost compile time and overflow the processor's cache.
+# Up to this many compartments and flows, the rates are written into each stage of the solver.
 _SMALL_MODEL = 40
 _STANDARD_IMPORTS = ("collections", "contextlib", "functools", "math", "operator", "threading", "warnings")
 
@@ -57,22 +53,17 @@ def fast_source(model: Model) -> FastSource:
     kernels = f'_FINGERPRINT = "{fingerprint}"\n{kernels}'
     imports, core = emit_core(model)
     valueless = any(each.value is None for each in model.parameters)
-    counts = (
-        party.count for flow in model.flows for party in (*flow.sources, *flow.targets) if party.count % 1
-    )
+    fractional = [
+        flow.name for flow in model.flows if any(each.count % 1 for each in (*flow.sources, *flow.targets))
+    ]
     tail = _render(
         "tail",
         {
             "core": core.rstrip("\n"),
-            "data": "\n".join(_data_lines(model, storage, formulas)),
+            "data": "\n".join(description_lines(model, storage, formulas)),
             "valueless": valueless,
             "indexed": bool(model.indices),
-            "fractional": next(counts, None)
-            and next(
-                string_literal(each.name)
-                for each in model.flows
-                if any(p.count % 1 for p in (*each.sources, *each.targets))
-            ),
+            "fractional": string_literal(fractional[0]) if fractional else "",
             "events": bool(model.events),
             "sharing": storage.settable > storage.lets,
         },
@@ -135,7 +126,6 @@ def _kernel_context(storage: Storage, formulas: Formulas) -> dict[str, Any]:
         constants += collection("_SERIES_DATA = (", data, ")", 0, packed=True)
     return context | {
         "tableau": tableau,
-        "width": 16 if small else 8,
         "small": small,
         "constants": "\n".join(constants),
         "functions": functions,
@@ -156,59 +146,3 @@ def _kernel_context(storage: Storage, formulas: Formulas) -> dict[str, Any]:
         "curved": watching.curved,
         "curved_switches": watching.curved_switches,
     }
-
-
-def _float_literal(value: float) -> str:
-    return "np.nan" if isnan(value) else {inf: "np.inf", -inf: "-np.inf"}.get(value) or number_literal(value)
-
-
-def _mapping(head: str, entries: Iterable[tuple[object, object]]) -> list[str]:
-    return collection(f"{head} = {{", [f"{key}: {value}" for key, value in entries], "}", 0, packed=True)
-
-
-def _changes(settings: Settings) -> Sequence[str]:
-    return [
-        f"({at}, {_float_literal(value)}, {settings.rules[at]})" for at, value in settings.numbers.items()
-    ]
-
-
-def _data_lines(model: Model, storage: Storage, formulas: Formulas) -> list[str]:
-    """What the functions around the kernels know of the model."""
-    numbers = list(storage.numbers)
-    for at, value in formulas.declared.numbers.items():
-        numbers[at] = value
-    places = {name: storage.places[name] for name in model.declarations}
-    flows = {flow_key(flow): (flow, storage.flow + first) for flow, first in storage.flows}
-    guarded = {
-        string_literal(key): tuple_literal(
-            [
-                string_literal(",".join(labels_of(flow.variables, each)))
-                for each in bindings(flow.variables, flow.guard)
-            ]
-        )
-        for key, (flow, _) in flows.items()
-        if flow.guard
-    }
-    firsts = {name: place.first for name, place in places.items()} | {
-        key: row for key, (_, row) in flows.items()
-    }
-    work = (
-        storage.lets
-        - storage.state
-        + storage.sizes["flows"]
-        + sum(prod(each.shape) for each in model.parameters) // 8
-    )
-    lines = [
-        f"_SETTABLE = {storage.settable}  # the first entries of _NUMBERS are parameters and initial values",
-        f"_FEW_MEMBERS = {8000 // max(work, 1)}  # so few are done before a second thread would be of help",
-        *_mapping("_PLACES", ((string_literal(name), first) for name, first in firsts.items())),
-        *collection(
-            "_FAMILIES = (", [string_literal(each.name) for each in model.compartments], ")", 0, packed=True
-        ),
-        *_mapping("_GUARDED_FLOWS", guarded.items()),
-        *_mapping("_RULES", ((at, rule) for at, rule in formulas.declared.rules.items() if rule)),
-        "_CHANGES = {None: ()}  # by scenario: (position, number, rule)",
-    ]
-    for name, settings in formulas.scenarios.items():
-        lines += collection(f"_CHANGES[{string_literal(name)}] = [", _changes(settings), "]", 0, packed=True)
-    return [*lines, *collection("_NUMBERS = [", map(_float_literal, numbers), "]", 0, packed=True)]

@@ -63,7 +63,7 @@ class Formulas:
             yield self._storage.places[declared.name].first + offset
 
     def _read(self, changes: list[Assignment], settings: Settings) -> Settings:
-        rule_of = {}
+        rule_of: dict[int, int] = {}
         for group in as_loops([each for each in changes if not is_literal(each.value)]):
             self._rules.append(merged(group))
             rule_of |= {id(each): len(self._rules) for each in group}

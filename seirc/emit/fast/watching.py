@@ -70,7 +70,8 @@ class WatchingPrinter(LanePrinter):
         if not self._switches.varies(node) or len(arguments) > 2:
             return super().call(node)
         if name == "floor":
-            return Code(f"held[{self._switch('floors', node, *self._operands(*arguments), '_floor({})')}]")
+            [level] = self._operands(*arguments)
+            return Code(f"held[{self._switch('floors', node, level, '_floor({})')}]")
         if name in ("abs", "min", "max"):
             first, *rest = (self.temporary("value", each) for each in self._operands(*arguments))
             if name == "abs":

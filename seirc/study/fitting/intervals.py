@@ -145,10 +145,12 @@ class _Judge:
 
     def _r0(self, profiler: Profiler | None) -> Estimate | None:
         r0 = self._objective.predictor.r0
-        value = r0(self._best.values)
+        value = r0(self._space.snapped(self._best.values))
         if not np.isfinite(value):
             return None
-        if profiler is None or value <= 0:
+        if value <= 0:
+            return Estimate(value, status="at_bound")
+        if profiler is None:
             return Estimate(value, status="not_computed" if self._best.converged else "not_converged")
 
         def logarithm(values: Array) -> Array:

@@ -41,7 +41,11 @@ class Objective:
     def size(self) -> int:
         return sum(len(each.values) for each in self.likelihoods)
 
-    def judge(self, values: Array, means: Array) -> Peak:
+    def peaks_at(self, values: Array) -> list[Peak]:
+        """Each row of values as it stands, with its best noise."""
+        return [self._judge(*each) for each in zip(values, self.predictor.means(values), strict=True)]
+
+    def _judge(self, values: Array, means: Array) -> Peak:
         if not np.isfinite(means).all():
             return Peak(values, -np.inf)
         noise = tuple(each.best_noise(means[each.where]) for each in self.likelihoods)
@@ -82,9 +86,15 @@ class Objective:
             return replace(peak, converged=bool(np.isfinite(peak.log_likelihood)))
         # With one normal or only Poisson series, the noise does not move the optimum.
         one_round = len(self.likelihoods) == 1 and not isinstance(self.likelihoods[0], NegativeBinomial)
+        # The likelihood has a cliff wherever a jump passes an observation. The time of the jump may end up
+        # at one, which stops the other unknowns too, unless they have a turn of their own.
+        steady = [position for position in free if self.space.unknowns[position].role != "time"]
+        one_round &= len(steady) == len(free)
         for _ in range(_ROUNDS):
             try:
                 values, converged = self._along_ridges(peak, free, penalty, tolerance)
+                if 0 < len(steady) < len(free):
+                    values = self._along_ridges(replace(peak, values=values), steady, penalty, tolerance)[0]
             except Unrunnable:
                 break
             before, peak = peak, self._at(values)
@@ -97,7 +107,7 @@ class Objective:
         return peak
 
     def _at(self, values: Array) -> Peak:
-        return self.judge(values, self.predictor.means(values[None])[0])
+        return self.peaks_at(values[None])[0]
 
     def _along_ridges(
         self, start: Peak, free: list[int], penalty: Rows | None, tolerance: float

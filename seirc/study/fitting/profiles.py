@@ -12,7 +12,7 @@ from seirc.study.fitting.objective import Objective, Peak
 from seirc.study.fitting.observations import Array
 
 LEVEL = 0.95
-_STEPS = 60
+_STEPS = 80
 _HIGHER = 0.005  # in log-likelihood
 _LONGEST_STEP = 1.5
 _OPEN_BEYOND = math.log(1000)  # a quantity that can change a thousandfold is taken to have no limit
@@ -106,7 +106,8 @@ class Profiler:
             # A lower bound of zero is followed all the way; an upper one is as good as none if it is far off.
             if sign * (inside.target - centre) > _OPEN_BEYOND and (sign > 0 or not bounded):
                 break
-            collapsed = outside is not None and abs(outside.target - inside.target) < _ACCURACY * spread
+            resolution = _ACCURACY * max(spread, abs(inside.target - centre))
+            collapsed = outside is not None and abs(outside.target - inside.target) < resolution
             if outside is None:
                 target = inside.target + sign * min(step, abs(edge - inside.target))
             else:
@@ -152,14 +153,19 @@ class Profiler:
         def spring(values: Array) -> Array:
             return (quantity.measure(values) - target) * 20 / spread
 
-        predicted = near.point + np.clip(direction * (target - near.target), -3, 3)
-        for point in (np.clip(predicted, *self._space.box), near.point.copy()):
-            if quantity.position is not None:
-                point[quantity.position] = target
-            penalty = spring if quantity.position is None else None
-            peak = self._objective.climb(self._space.values(point), fixed=quantity.position, penalty=penalty)
-            if math.isfinite(peak.log_likelihood):
-                break
+        def shortfall(peak: Peak) -> float:
+            pull = 0.0 if penalty is None else float(np.nan_to_num(penalty(peak.values[None])[0], nan=np.inf))
+            return pull * pull / 2 - peak.log_likelihood
+
+        penalty = spring if quantity.position is None else None
+        # Following the path so far is usually the better start, but it may step over a cliff.
+        points = np.array([near.point + np.clip(direction * (target - near.target), -3, 3), near.point])
+        if quantity.position is not None:
+            points[:, quantity.position] = target
+        start = min(
+            self._objective.peaks_at(self._space.values(np.clip(points, *self._space.box))), key=shortfall
+        )
+        peak = self._objective.climb(start.values, fixed=quantity.position, penalty=penalty)
         root = self._root(peak)
         if root < self._goal:
             self.accepted.append(peak)

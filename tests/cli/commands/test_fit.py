@@ -5,6 +5,8 @@ import pytest
 
 from tests.support.fitting import SIR, sir, without_numba  # noqa: F401
 
+pytestmark = pytest.mark.usefixtures("without_numba")
+
 FIT = ("fit", "model.seir", "data.csv", "--starts", "1")
 
 

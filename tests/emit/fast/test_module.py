@@ -23,6 +23,8 @@ parameter range = 1, np = 2, μ₁ = 3, gap = 1, _step = 4
 let side[int in w] = if(y[int] > gap, range, np)*sum(dy in w, y[dy]*cos(t)^2)
 flow math[t2 in w]: y[t2] -> lambda @ side[t2]*μ₁*y[t2]*_step
 flow due: lambda -> numbers + held @ min(lambda, floor(t), 3)
+let total = lambda + held
+when total > 5: range = 2
 when numbers == 3 or not t < 2: gap = 2
 """.replace('\\"', '""')
 

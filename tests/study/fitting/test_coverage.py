@@ -1,7 +1,6 @@
 import pytest
 
 from benchmarks.fit_coverage import TRUTH, coverage
-from tests.support.fitting import without_numba  # noqa: F401
 
 
 @pytest.mark.parametrize("likelihood", ["normal", "poisson", "negbin"])

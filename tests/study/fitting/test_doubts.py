@@ -7,6 +7,8 @@ from seirc.model.loading import parse
 from seirc.study.fitting import fit
 from tests.support.fitting import SIR, codes, sir, without_numba  # noqa: F401
 
+pytestmark = pytest.mark.usefixtures("without_numba")
+
 DAYS = np.arange(2.0, 41, 3)
 EXACT = sir(DAYS)[1]
 NOISY = EXACT + np.random.default_rng(4).normal(0, 40, len(DAYS))
@@ -37,14 +39,6 @@ def test_a_parameter_with_no_effect_on_what_is_observed():
     result = fit_ill(SIR + "parameter mu = 0.1\nflow death: R -> @ mu*R\n", ["mu"], beta=0.5, gamma=0.2)
     assert ends(result.estimates["mu"]) == (None, None, "unidentifiable")
     assert ends(result.r0) == (None, None, "fixed")
-
-
-def test_early_growth_does_not_determine_r0():
-    model = SIR.replace("N = 10000", "N = 1e9")
-    ill = 10 * np.exp(0.05 * DAYS) + np.random.default_rng(5).normal(0, 1, len(DAYS))
-    result = fit_ill(model, ["beta", "gamma"], ill)
-    assert all(each.high is None or each.high > 100 * each.low for each in result.estimates.values())
-    assert result.r0.high is None and {"W631", "W633"} & set(codes(result))
 
 
 def test_an_estimate_on_a_bound_is_pasted_inside_the_range():

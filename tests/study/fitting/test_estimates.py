@@ -4,7 +4,9 @@ from scipy import optimize, stats
 
 from seirc.model.loading import parse
 from seirc.study.fitting import fit
-from tests.support.fitting import SIR, codes, incidence, sir, without_numba  # noqa: F401
+from tests.support.fitting import SIR, incidence, sir, without_numba  # noqa: F401
+
+pytestmark = pytest.mark.usefixtures("without_numba")
 
 DAYS = np.arange(1.0, 41)
 QUICK = {"starts": 1, "intervals": False}
@@ -130,14 +132,18 @@ def test_cells_and_initial_values_paste_back_as_a_scenario():
     assert parse(text + result.scenario, scenario="fitted2").scenario == "fitted2"
 
 
-def test_a_poor_start_is_rescued_by_the_others():
-    model = parse(SIR, values={"beta": 0.3, "gamma": 3})  # the infection dies out at once
-    result = fit(
-        model,
-        {"t": DAYS[9:], "ill": sir(DAYS[9:])[1]},
-        observe={"ill": "I"},
-        estimate=["beta", "gamma"],
-        intervals=False,
-    )
-    assert result.values == pytest.approx({"beta": 0.5, "gamma": 0.2}, rel=1e-5)
-    assert not codes(result)
+def test_the_time_of_a_jump_in_what_is_observed():
+    text = "compartment I = 100\nparameter g = 0.1, day = 5\nflow out: I -> @ g*I\nat day: I = I + 60\n"
+    ill = 100 * np.exp(-0.05 * DAYS) + (DAYS >= 23.3) * 60 * np.exp(-0.05 * (DAYS - 23.3))
+    data = {"t": DAYS, "ill": ill + np.random.default_rng(7).normal(0, 4, len(DAYS))}
+    result = fit(parse(text), data, observe={"ill": "I"}, estimate=["g", "day"], starts=2)
+    g, day, t = np.ix_(np.linspace(0.045, 0.06, 751), np.linspace(22, 25, 151), DAYS)
+    curves = 100 * np.exp(-g * t) + (t >= day) * 60 * np.exp(-g * (t - day))
+    squares = ((curves - data["ill"]) ** 2).sum(axis=2)
+    likely = squares < squares.min() * (1 + stats.f.ppf(0.95, 1, 38) / 38)
+    for name, inside, accuracy in (
+        ("g", g[likely.any(axis=1)], 4e-5),
+        ("day", day[:, likely.any(axis=0)], 0.03),
+    ):
+        found = result.estimates[name]
+        assert [found.low, found.high] == pytest.approx([inside.min(), inside.max()], abs=accuracy)

@@ -89,6 +89,7 @@ def test_a_running_total_with_a_gap_and_a_revision(name):
     assert codes(result) == ["W616"] and "row 22" in result.warnings[0].message
 
 
+@pytest.mark.usefixtures("without_numba")
 def test_a_dated_series_sets_the_start(tmp_path):
     (tmp_path / "level.csv").write_text("date,value\n2020-03-01,1\n2020-04-10,0.2\n")
     text = SIR.replace("@ beta", '@ series("level.csv", "value")*beta')
