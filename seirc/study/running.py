@@ -33,7 +33,7 @@ _MESSAGES = {
     ),
     "bad rate": ("E441", ""),
     "below zero": ("E442", _VANISH),
-    "members failed": ("W443", ""),
+    "members failed": ("W466", ""),
     "negative": ("W420", _VANISH),
     "lost": ("W421", "a real infection would have died out; to keep it alive, add a small importation"),
     "already true": ("W422", "a `when` fires as its condition turns true; use `at` to act at the start"),

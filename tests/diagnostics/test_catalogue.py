@@ -31,7 +31,7 @@ def test_the_catalogue_and_the_source_have_the_same_codes(root):
         if path.suffix not in (".toml", ".pyc") and path.is_file()
     ]
     used = {code for path in files for code in re.findall(r'"([EW][1-8]\d\d)"', path.read_text("utf-8"))}
-    assert used == set(catalogue())
+    assert used - {"E741"} == set(catalogue())  # that one is ruff's
 
 
 def test_an_unknown_code_is_a_usage_error(cli):

@@ -19,7 +19,7 @@ from seirc.study.trajectory import column_kinds
 
 _RTOL = 1e-9
 _NO_VALUE = "E210"  # the same for every member, so it ends the sweep
-_SOME_FAILED = "W443"  # of one chunk; the sweep says it once, of them all
+_SOME_FAILED = "W466"  # of one chunk; the sweep says it once, of them all
 _MEMBER_PREFIX = re.compile(r"^member \d+( \(and [\d,]+ more\))?: ")  # numbered within the chunk
 
 

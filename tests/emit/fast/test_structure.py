@@ -58,6 +58,14 @@ def test_arrays_have_an_axis_for_each_index():
     assert not counts[:, :, 3].any()
 
 
+def test_a_tiny_chance_keeps_its_digits():
+    model = parse("compartment X\nparameter p = 0\nlet once = 1 - exp(-p), often = 1 - (1 - p)^(3 + X)")
+    p = np.array([0, 1e-200, 1e-17, 1e-6, 0.4, 0.6, 1])
+    runs = load_fast(model).simulate_many([0], {"p": p})
+    np.testing.assert_allclose(runs["once"][:, 0], -np.expm1(-p), rtol=1e-15)
+    np.testing.assert_allclose(runs["often"][:, 0], p * (3 - 3 * p + p * p), rtol=1e-14)
+
+
 def test_functions_agree_with_numpy():
     model = parse("""
     compartment X = 1
