@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
+from seirc import limits
 from seirc.model import expressions as ex
 
 Value = Fraction | float
@@ -94,7 +95,9 @@ def describe_failure(problem: ArithmeticError) -> str:
     """What went wrong, to follow "the value of x"."""
     if isinstance(problem, ZeroDivisionError):
         return "divides by zero"
-    return "is too large to compute" if isinstance(problem, OverflowError) else f"is undefined: {problem}"
+    if isinstance(problem, OverflowError):
+        return f"is too large to compute: the limit is {limits.LARGEST_NUMBER:g}"
+    return f"is undefined: {problem}"
 
 
 def _bits(value: Fraction) -> int:

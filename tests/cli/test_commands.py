@@ -68,3 +68,14 @@ def test_an_ascii_terminal_and_a_closed_pipe(tmp_path, command):
     done = subprocess.run(words, stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_a_fault_in_seirc_exits_with_70_and_shows_a_traceback_only_on_request(cli, monkeypatch):
+    monkeypatch.setattr("seirc.model.loading.build_model", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        cli("check", "model.seir", model=SIR)
+    monkeypatch.delenv("SEIRC_TRACEBACK")
+    outcome = cli("check", "model.seir")
+    assert (outcome.status, outcome.out) == (70, "")
+    assert outcome.err.startswith("internal error: ZeroDivisionError")
+    assert "SEIRC_TRACEBACK=1" in outcome.err and "Traceback" not in outcome.err
