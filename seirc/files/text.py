@@ -1,6 +1,7 @@
 """Bytes to text, whatever editor or spreadsheet saved them."""
 
 import codecs
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -46,14 +47,29 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
         except UnicodeDecodeError:
             if encoding:
                 raise
-            text, guessed = data.decode("cp1252"), True
+            text, guessed = _windows_text(data), True
     except UnicodeDecodeError as problem:
         line = data.count(b"\n", 0, problem.start) + 1
         message = f"this is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}"
         raise error("E103", message, f"{name}:{line}:1", "save the file as UTF-8") from None
+    if text.startswith("{\\rtf"):
+        raise error("E103", "this is rich text (RTF), not plain text", f"{name}:1:1", "save it as plain text")
     if "\0" in text:
         raise error("E103", "this is a binary file, not text", f"{name}:1:1", "save it as plain text")
     return Decoded(normalise_lines(text), guessed)
+
+
+def _windows_text(data: bytes) -> str:
+    """Windows-1252; in a file that is mostly UTF-8, only for the bytes that are not, so `β` stays `β`."""
+    valid = data.decode("utf-8", "ignore")
+    strays = len(data) - len(valid.encode())
+    if strays > len(valid) - len(valid.encode("ascii", "ignore")):
+        return data.decode("cp1252")
+    return re.sub(
+        "[\udc80-\udcff]+",
+        lambda found: found[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"),
+        data.decode("utf-8", "surrogateescape"),
+    )
 
 
 def normalise_lines(text: str) -> str:

@@ -24,6 +24,7 @@ def lint(model: Model) -> list[Diagnostic]:
         *_unused(model),
         *_twins(model),
         *_draining_flows(model),
+        *_backward_flows(model),
         *_idle_flows(model),
         *_stale_defaults(model),
     ]
@@ -94,7 +95,7 @@ def _draining_flows(model: Model) -> Iterator[Diagnostic]:
                 continue
             if not _plainly_vanishes(flat, flow.rate, name, set()):
                 probed.add((flow.span, position))
-                if _flows_when_empty(flat, flow, name):
+                if any(rate > 0 for rate in _probed_rates(flat, flow, {name: 0.0})):
                     yield _draining(model, flow, name)
 
 
@@ -131,17 +132,33 @@ def _plainly_vanishes(flat: Model, node: ex.Expr, name: str, seen: set[str]) -> 
     return False
 
 
-def _flows_when_empty(flat: Model, flow: Flow, name: str) -> bool:
+def _probed_rates(flat: Model, flow: Flow, fixed: dict[str, float]) -> Iterator[Any]:
     """Try random states, with the declared values of the parameters where there are any."""
     needed, given, draw = reach(flat, flow.rate), starting_values(flat), random.Random(0)
     for probe in range(_PROBES):
         values = {each: given[each] or draw.uniform(0.1, 0.9) for each in sorted(needed.parameters)}
-        values |= {each: draw.uniform(0.1, 0.9) for each in sorted(needed.compartments)} | {name: 0.0}
+        values |= {each: draw.uniform(0.1, 0.9) for each in sorted(needed.compartments)} | fixed
         time = float(flat.start) + float(flat.end - flat.start) * (probe + 0.37) / _PROBES
         with suppress(ArithmeticError):
-            if evaluate(flow.rate, Moment(flat, values, time), time) > 0:
-                return True
-    return False
+            yield evaluate(flow.rate, Moment(flat, values, time), time)
+
+
+def _backward_flows(model: Model) -> Iterator[Diagnostic]:
+    """A term copied from a differential equation keeps the minus sign that the arrow already stands for."""
+    flat = flatten(model)
+    for flow in {flow.span: flow for flow in flat.flows if _starts_with_minus(flow.rate)}.values():
+        if flow.recovered or any(flat.declarations[name].low is None for name in flow.changes):
+            continue
+        if max(_probed_rates(flat, flow, {}), default=0) < 0:
+            message = f"the rate of `{flow.name}` is negative, so the flow runs backwards"
+            hint = "leave out the minus sign: the arrow gives the direction"
+            yield Diagnostic("W206", message, flow.rate.span or flow.span, hint)
+
+
+def _starts_with_minus(node: ex.Expr) -> bool:
+    while isinstance(node, ex.Mul | ex.Div):
+        node = node.factors[0] if isinstance(node, ex.Mul) else node.numerator
+    return isinstance(node, ex.Neg)
 
 
 def _idle_flows(model: Model) -> Iterator[Diagnostic]:

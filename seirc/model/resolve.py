@@ -23,6 +23,11 @@ MEASURES = ("peak", "peak_time", "final", "total")
 POINTS = ("dfe", "endemic")
 _CONDITIONS = ("formula", "conjunction", "negated", "comparison")
 _PASTED = {"≤": "<=", "≥": ">=", "≠": "!="}
+_FOREIGN = {
+    **dict.fromkeys(("pow", "power"), "write `a^b`"),
+    **dict.fromkeys(("ifelse", "IF", "If", "piecewise"), "write `if(CONDITION, THEN, OTHERWISE)`"),
+    "c": "write a table in square brackets, as in `[1, 2]`",
+}
 
 
 def parts(tree: Tree) -> list[Any]:
@@ -283,7 +288,7 @@ def _call(scope: Scope, tree: Tree) -> ex.Expr:
     if function == "csv":
         raise scope.error("E205", "`csv(...)` can only be the whole value of an indexed name", tree)
     known = [*MATHEMATICAL, "sum", "size", "series"]
-    hint = did_you_mean(function, known) or f"the functions are {', '.join(known)}"
+    hint = _FOREIGN.get(function) or did_you_mean(function, known) or f"the functions are {', '.join(known)}"
     raise scope.error("E205", f"there is no function `{function[:40]}`", parts(tree)[0], hint)
 
 

@@ -12,7 +12,7 @@ from seirc import limits
 from seirc.diagnostics import Diagnostic, SeircError, Source, Span, error
 from seirc.model.cells import Cells
 from seirc.model.expressions import Index, Variable
-from seirc.model.spelling import suggest
+from seirc.model.spelling import expected_built_in, suggest
 from seirc.syntax.parser import Node, name_of, span_of
 
 
@@ -94,8 +94,8 @@ class Scope:
         known = {other for other, named in self.names.items() if named.kind in kinds} | set(self.variables)
         declare = "parameter" if "parameter" in kinds else kinds[0]
         hint = suggest(name, sorted(known)) or f"declare it with `{declare} {name[:40]}`"
-        if name in ("R0", "Rt") and "let" in kinds:
-            hint = "R0 and Rt are results: a claim can use R0, and `--show Rt` gives Rt along a run"
+        if "let" in kinds:
+            hint = expected_built_in(name) or hint
         return self.error("E201", f"`{name[:40]}` is not declared", token, hint)
 
 

@@ -10,6 +10,24 @@ _TWINS = str.maketrans(
     "ΑΒΕΖΗΙΚΜΝΟΡΤΥΧοАВЕКМНОРСТХІЅаеорсухіѕßɛɣɑ∆", "ABEZHIKMNOPTYXoABEKMHOPCTXISaeopcyxisβεγαΔ"
 )
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_RESULTS = "R0 and Rt are results: a claim can use R0, and `--show Rt` gives Rt along a run"
+_EXPECTED = {
+    "R0": _RESULTS,
+    "Rt": _RESULTS,
+    "e": "for the exponential, write `exp(x)`; any other `e` needs `parameter e`",
+    "time": "the time is `t`",
+    **dict.fromkeys(
+        ("hour", "day", "days", "week", "month", "year"),
+        "numbers take no unit: times and rates are in that of the `time` line",
+    ),
+}
+
+
+def expected_built_in(name: str) -> str:
+    """A hint for a name that people use without thinking that it needs a declaration."""
+    if len(name) == 1 and "⁄" in (fraction := unicodedata.normalize("NFKC", name)):
+        return f"write `({fraction.replace('⁄', '/')})`"
+    return _EXPECTED.get(name, "")
 
 
 def appearance(name: str) -> str:

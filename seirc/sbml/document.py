@@ -86,6 +86,8 @@ def read_document(path: Path) -> Document:
     document = Document(str(path))
     # libSBML is given text, never a path or an entity, so it opens nothing itself.
     text = _decoded(data, document)
+    if not text.strip():
+        raise error("E701", "the file is empty", f"{document.name}:1:1")
     declaration = _DECLARATION.match(text)
     blank_lines = "\n" * declaration.group().count("\n") if declaration else ""
     text = f'<?xml version="1.0" encoding="UTF-8"?>{blank_lines}{_DECLARATION.sub("", text)}'
@@ -109,7 +111,7 @@ def _decoded(data: bytes, document: Document) -> str:
     except (LookupError, UnicodeError):
         raise error("E701", f"the encoding `{encoding}` is unknown", place) from None
     if decoded.guessed:
-        message = "the file is not UTF-8, so its names were read as Windows-1252"
+        message = "what is not UTF-8 in the file was read as Windows-1252"
         document.messages.append(Diagnostic("W711", message, place, "check the accents in the descriptions"))
     return decoded.text
 

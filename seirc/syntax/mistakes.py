@@ -6,6 +6,7 @@ import unicodedata
 from lark import Token
 
 from seirc.diagnostics import Diagnostic, Source, Span, did_you_mean
+from seirc.syntax.habits import known_habit
 from seirc.syntax.statements import CLOSERS, KEYWORDS, OPENERS, OPERAND_ENDS, OPERATORS, RESERVED
 
 _FORMS = {
@@ -52,6 +53,8 @@ def describe_mistake(tokens: list[Token], position: int, source: Source) -> Diag
     def at(first: Token, last: Token | None = None) -> Span:
         return Span(source, first.start_pos or 0, (last or first).end_pos or 0)
 
+    if position and (habit := known_habit(tokens, position, source)):
+        return habit
     form = f"the form is `{_FORMS[tokens[0]]}`" if tokens[0] in _FORMS else ""
     if position == len(tokens):
         if opener := _unclosed(tokens):
@@ -78,13 +81,8 @@ def describe_mistake(tokens: list[Token], position: int, source: Source) -> Diag
     if token in RESERVED and before.type not in OPERAND_ENDS:
         return Diagnostic("E104", f"`{token}` is a reserved word", at(token), f"as a name, write `{token}_`")
     if _lacks_operator(tokens, position):
-        hint = f"for a product, write `{before}*{token}`"
-        if before.type == token.type == "NUMBER":
-            hint = "write a number without spaces, and a product with `*`"
-        elif token.type == "NAME" and tokens[position + 1 : position + 2] == ["="]:
-            hint = f"separate the items with a comma: `{before}, {token} = ...`"
         message = f"an operator such as `*` is missing between `{before[:30]}` and `{token[:30]}`"
-        return Diagnostic("E109", message, at(before, token), hint)
+        return Diagnostic("E109", message, at(before, token), _operator_hint(tokens, position))
     shown = "this text" if token.type == "STRING" else f"`{token[:30]}`"
     hint = _particular_hint(tokens, position) or form
     return Diagnostic("E104", f"{shown} cannot follow `{before[:30]}` here", at(token), hint)
@@ -120,6 +118,8 @@ def _start_hint(tokens: list[Token]) -> str:
     first, kinds = tokens[0], [token.type for token in tokens]
     if first.startswith("/") and tokens[1:2] in (["/"], ["*"]):
         return "a comment starts with `#`"
+    if first == "if":
+        return f"an event is written `{_FORMS['when']}`"
     if first == "<":
         return "if this is an SBML file, convert it with `seirc import`"
     if first.type in OPERATORS:
@@ -156,7 +156,23 @@ def _lacks_operator(tokens: list[Token], position: int) -> bool:
     )
     earlier = [token.type for token in tokens[:position]]
     in_expression = "_EQUALS" in earlier or "AT" in earlier or tokens[0] in ("claim", "when", "at")
-    return adjacent and in_expression and tokens[0] != "index"
+    lacks_colon = tokens[0] in ("at", "when") and all(token != ":" for token in tokens)
+    return adjacent and in_expression and tokens[0] != "index" and not lacks_colon
+
+
+def _operator_hint(tokens: list[Token], position: int) -> str:
+    before, token, after = tokens[position - 1][:30], tokens[position][:30], tokens[position + 1 :][:1]
+    is_name = tokens[position].type == "NAME"
+    if tokens[position - 1].type == tokens[position].type == "NUMBER":
+        return "separate the items of a list with commas, and write a product with `*`"
+    if is_name and after == ["="]:
+        return f"separate the items with a comma: `{before}, {token} = ...`"
+    if token == "x" and after and after[0].type in ("NAME", "NUMBER", "LPAR"):
+        return "write `*` in place of the letter x"
+    product = f"for a product, write `{before}*{token}`"
+    if is_name and after in ([], [","]) and tokens[0] in ("compartment", "parameter"):
+        return f"{product}; to declare `{token}` as well, put a comma before it"
+    return product
 
 
 def _particular_hint(tokens: list[Token], position: int) -> str:

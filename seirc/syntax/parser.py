@@ -10,6 +10,7 @@ from lark import Lark, Token, Tree, UnexpectedToken
 from seirc import limits
 from seirc.diagnostics import Diagnostic, Source, Span
 from seirc.files.resources import shipped
+from seirc.syntax.habits import date_as_time
 from seirc.syntax.mistakes import describe_mistake
 from seirc.syntax.statements import split_statements
 
@@ -51,6 +52,8 @@ def parse_assignment(source: Source) -> Tree | Diagnostic:
 
 
 def _parse(tokens: list[Token], source: Source, start: str) -> Tree | Diagnostic:
+    if date := date_as_time(tokens, source):
+        return date
     parser = _lark().parse_interactive(start=start)
     position = 0
     try:

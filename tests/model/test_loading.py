@@ -178,3 +178,23 @@ def test_a_missing_value_is_named_only_when_it_is_needed():
 def test_outflows_must_vanish_with_their_source(rate, warns):
     model = parse(f"compartment I = 1, R\nparameter gamma = 0.2\nflow recovery: I -> R @ {rate}")
     assert any(each.code == "W203" for each in model.warnings) == warns
+
+
+@pytest.mark.parametrize(
+    ("rate", "warned"), [("-k*I", True), ("-(k*I)/(1 + I)", True), ("-log(1 - k)*I", False), ("k*I", False)]
+)
+def test_a_minus_sign_copied_from_an_equation_gets_a_warning(cli, rate, warned):
+    model = f"compartment I = 9, R\nparameter k = 0.2\nflow out: I -> R @ {rate}"
+    assert ("W206" in cli("check", "model.seir", model=model).err) == warned
+
+
+def test_rich_text_is_named_as_such(cli):
+    outcome = cli("check", "model.seir", model="{\\rtf1\\ansi\n\\f0 compartment S}")
+    assert outcome.err.count("error") == 1 and "rich text" in outcome.err
+
+
+def test_one_byte_of_another_encoding_does_not_garble_the_rest(tmp_path):
+    path = tmp_path / "m.seir"
+    path.write_bytes('model m "Caf'.encode() + b"\xe9" + '"\nparameter β = 2 × 3'.encode())
+    model = load(path)
+    assert (model.title, list(model.declarations)) == ("Café", ["β"])

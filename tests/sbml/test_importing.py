@@ -169,7 +169,7 @@ REFUSED = [
     (with_child(sbml(X), "<a>" * 5000 + "</a>" * 5000), "E705"),
     (with_child(sbml(X), "<listOfSurprises/>"), "E701"),
     (sbml(X)[:-20], "not well-formed XML"),
-    ("", "not well-formed XML"),
+    ("", "the file is empty"),
     ("<html/>", "its first element is <html>"),
     (sbml().replace("<model></model>", ""), "no <model>"),
 ]

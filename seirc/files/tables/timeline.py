@@ -13,7 +13,7 @@ from seirc.files.tables.dates import Moment, read_dates, readings
 from seirc.files.tables.header import Table, find_table
 from seirc.files.tables.numbers import is_missing, is_number, read_numbers
 from seirc.files.tables.opening import Columns, open_sheet
-from seirc.files.tables.sheet import Choices, Row, listed, name_key, positions_of, quoted
+from seirc.files.tables.sheet import Choices, Row, listed, name_key, quoted
 from seirc.files.tables.units import days_in, unit_in_header
 
 EPOCH = datetime(1899, 12, 30)  # day 0 of spreadsheets
@@ -113,7 +113,9 @@ def _matching(table: Table, where: Mapping[str, str]) -> Table:
     for name, wanted in where.items():
         column = table.column(name)
         cells = [row.cell(column) for row in table.rows]
-        kept = positions_of(wanted, cells)
+        # Not `positions_of`: one exact spelling must not drop the rows that were typed in another case.
+        spellings = {cell for cell in set(cells) if name_key(cell) == name_key(wanted)}
+        kept = [position for position, cell in enumerate(cells) if cell in spellings]
         if not kept:
             known = [cell for cell in dict.fromkeys(cells) if cell]
             hint = table.sheet.encoding_hint if not wanted.isascii() else ""

@@ -194,3 +194,8 @@ def test_a_series_is_in_the_models_unit(tmp_path):
 def test_a_series_is_told_to_edit_the_file(tmp_path):
     message = refusal(read_series, saved(tmp_path, with_dates("01/02/2020")), "cases", "day")
     assert "2020-02-01" in message.hint and "--" not in message.hint
+
+
+def test_a_group_keeps_its_rows_in_every_letter_case(tmp_path):
+    path = saved(tmp_path, "t,region,cases\n1,North,3\n2,NORTH,5\n2,South,9\n3,north,8\n")
+    assert read_timeline(path, ["cases"], Choices(), where={"region": "North"}).values == {"cases": [3, 5, 8]}
