@@ -6,6 +6,7 @@ from seirc.model.expressions import Compare, Expr, Ref, Time, map_children
 from seirc.sbml.algebra import FALSE, ONE, TRUE, ZERO, as_condition, as_number, choose, divide, multiply
 from seirc.sbml.document import Element
 from seirc.sbml.draft import ANY_SIGN, Declared, Draft, DraftEvent
+from seirc.sbml.lapsing import still_true
 from seirc.sbml.moment import Moment
 from seirc.sbml.symbols import Symbols, description_of
 
@@ -83,7 +84,7 @@ class EventWriter:
                 captures += self._statements(event, captured, f"values for {event.description or 'an event'}")
             may_lapse = not event.element.getTrigger().getPersistent()
             if may_lapse and overwritten & self.draft.reads(event.trigger):
-                assignments = self._only_if(event.trigger, assignments)
+                assignments = self._only_if(still_true(self.draft, event.trigger), assignments)
             actions += self._statements(event, assignments, event.description)
         self.draft.events += captures + actions
 

@@ -3,7 +3,7 @@
 from graphlib import CycleError
 from pathlib import Path
 
-from seirc.diagnostics import SeircError
+from seirc.diagnostics import SeircError, Span
 from seirc.model.expressions import references
 from seirc.model.loading import parse
 from seirc.sbml.algebra import ZERO
@@ -101,5 +101,9 @@ def _check_loads(document: Document, text: str) -> None:
     except SeircError as problem:
         for each in problem.diagnostics:
             if each.is_error:
-                document.report("E706", document.model, f"it translates to no valid model: {each.message}")
+                message = f"it translates to no valid model: {each.message}"
+                if isinstance(each.place, Span):
+                    statement = " ".join(text.split("\n")[each.place.line - 1].split())
+                    message += f", in `{statement[:80]}`"
+                document.report("E706", document.model, message)
         document.stop_if_refused()

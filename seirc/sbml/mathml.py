@@ -9,11 +9,11 @@ from itertools import islice
 from typing import Protocol
 
 from seirc import limits
-from seirc.model.expressions import Expr, Pi, Time, children, walk
+from seirc.model.expressions import Expr, Pi, Time, walk
 from seirc.sbml import algebra
 from seirc.sbml.algebra import ONE, ZERO, as_condition, as_number, call, choose, literal
 from seirc.sbml.document import Document, Element, libsbml
-from seirc.sbml.operators import OF_CONDITIONS, OF_NUMBERS
+from seirc.sbml.operators import OF_CONDITIONS, OF_NUMBERS, whole_where
 
 _CONSTANTS: dict[int, Expr] = {
     libsbml.AST_CONSTANT_E: call("exp", ONE),
@@ -170,8 +170,9 @@ class MathReader:
         if len(values) < fewest or (most is not None and len(values) > most):
             raise self._invalid(f"<{name}> cannot take {len(values)} arguments")
         values = [as_number(value) if name in OF_NUMBERS else as_condition(value) for value in values]
-        if name == "factorial" and children(values[0]):
-            values = [self.scope.helper("factorial_argument", values[0], "")]
+        if name == "factorial" and algebra.literal_value(values[0]) is None:
+            n = self.scope.helper("factorial_argument", values[0], "")
+            return whole_where(n, self.scope.helper("factorial_series", builder(n), "Stirling's series"))
         return builder(*values)
 
 

@@ -17,6 +17,7 @@ from seirc.sbml.algebra import (
     choose,
     compare,
     divide,
+    literal,
     literal_value,
     multiply,
     negative,
@@ -86,6 +87,12 @@ def _factorial(n: Expr) -> Expr:
     logarithm = add(multiply(add(m, number(Fraction(1, 2))), call("log", m)), negative(m), *signed)
     shifted = multiply(call("sqrt", multiply(_TWO, Pi())), call("exp", logarithm))
     return divide(shifted, multiply(*(add(n, number(k + 1)) for k in range(_STIRLING_SHIFT))))
+
+
+def whole_where(n: Expr, value: Expr) -> Expr:
+    """`value`, rounded where `n` is whole: `floor` or `==` would show the last digit of a series."""
+    rounded = call("floor", add(value, literal(0.5)))
+    return choose(compare("==", n, call("floor", n)), rounded, value)
 
 
 def _extreme(function: str) -> Builder:

@@ -40,7 +40,7 @@ def translate_reactions(symbols: Symbols) -> dict[str, Expr]:
 
 
 def declare_read_ids(symbols: Symbols, rates: dict[str, Expr]) -> None:
-    """The lets for the reactions and the fixed stoichiometries that formulas read."""
+    """The lets for the reactions that formulas read, and for the fixed stoichiometries that have ids."""
     for identifier, element in symbols.elements.items():
         if identifier in symbols.reaction_rates:
             name = symbols.reaction_rates[identifier].name
@@ -48,7 +48,7 @@ def declare_read_ids(symbols: Symbols, rates: dict[str, Expr]) -> None:
             symbols.draft.declare(Declared(name, "let", rates[identifier], description))
         elif symbols.tag(identifier) == "speciesReference" and not symbols.is_set(identifier):
             description = f"a stoichiometry of {element.getSpecies()}"
-            if identifier in symbols.read_ids:
+            if identifier in symbols.read_ids or element.getLevel() > 2:
                 value = _stoichiometry(symbols, element)
                 symbols.draft.declare(Declared(symbols.name(identifier), "let", value, description))
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from seirc.model.expressions import Expr
 from seirc.sbml.algebra import literal, multiply
-from seirc.sbml.draft import ANY_SIGN, NON_NEGATIVE, Draft
+from seirc.sbml.draft import ANY_SIGN, NON_NEGATIVE, Draft, DraftEvent
 from seirc.sbml.moment import Moment
 
 # Empty compartments are tried at this share of the smallest initial value, which keeps `1 - S/K` positive.
@@ -28,9 +28,8 @@ def mark_signed(draft: Draft, trust_ranges: bool) -> None:
         samples = list(_samples(draft, held, signed))
         found = {name for name in changes.keys() - signed if _drains(draft, name, changes[name], samples)}
         for event in draft.events:
-            for name in event.assignments.keys() - signed:
-                if _can_be_negative(draft, event.assignments[name], samples):
-                    found.add(name)
+            unsigned = event.assignments.keys() - signed
+            found |= {name for name in unsigned if _sets_negative(draft, event, name, samples)}
         if not found:
             break
         signed |= found
@@ -56,6 +55,27 @@ def _samples(draft: Draft, held: dict[str, Any], signed: set[str]) -> Iterator[d
     yield filled
     if signed:
         yield filled | {name: -abs(filled[name] or trace) for name in signed}
+
+
+def _sets_negative(draft: Draft, event: DraftEvent, name: str, samples: list[dict[str, Any]]) -> bool:
+    """Near the start, or with one value far from it: a run may have changed much before the event."""
+    value = event.assignments[name]
+    written = {each for other in draft.events for each in other.assignments}
+    changing = {
+        each
+        for each in draft.reads(value) - {""}
+        if each in written or draft.declared[each].kind == "compartment"
+    }
+    is_state = draft.declared[name].kind == "compartment"
+    # `S = S - 1` is how models seed an infection, so a state is tried only where its trigger would take it.
+    later = [
+        ChainMap({each: (sample[each] or 1) * factor}, sample)
+        for each in (changing & draft.reads(event.head) if is_state else changing)
+        for sample in samples
+        for factor in (_TRACE, 1 / _TRACE)
+    ]
+    reached = [sample for sample in later if not is_state or Moment(draft, sample).value(event.head)]
+    return _can_be_negative(draft, value, [*samples, *reached])
 
 
 def _drains(draft: Draft, name: str, changes: list[Expr], samples: list[dict[str, Any]]) -> bool:

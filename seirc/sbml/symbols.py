@@ -132,11 +132,8 @@ class Symbols:
         return self.elements[identifier].getCompartment() in self.rules
 
     def _is_concentration(self, identifier: str) -> bool:
-        element = self.elements[identifier]
-        if self.tag(identifier) != "species" or element.getHasOnlySubstanceUnits():
-            return False
-        compartment = self.element(element.getCompartment(), element, "compartment")
-        return bool(compartment.getSpatialDimensionsAsDouble() != 0)
+        """Also in no dimensions: Level 3 makes no exception for them, and Level 2 allows them no size."""
+        return self.tag(identifier) == "species" and not self.elements[identifier].getHasOnlySubstanceUnits()
 
     def element(self, identifier: str, reader: Element, tag: str = "") -> Element:
         if identifier not in self.elements or (tag and self.tag(identifier) != tag):

@@ -195,6 +195,6 @@ def test_rich_text_is_named_as_such(cli):
 
 def test_one_byte_of_another_encoding_does_not_garble_the_rest(tmp_path):
     path = tmp_path / "m.seir"
-    path.write_bytes('model m "Caf'.encode() + b"\xe9" + '"\nparameter β = 2 × 3'.encode())
+    path.write_bytes(b'model m "Caf\xe9' + '"\nparameter β = 2 × 3'.encode())
     model = load(path)
     assert (model.title, list(model.declarations)) == ("Café", ["β"])

@@ -144,6 +144,7 @@ REFUSED = [
     (with_child(sbml(X, root=FBC), "<fbc:listOfObjectives/>"), "the SBML package `fbc`"),
     ('<sbml xmlns="http://www.sbml.org/sbml/level1" level="1" version="2"/>', "this is Level 1"),
     (sbml(X, rule("x", "Y"), parameter("y", 1)), "no element has the id `Y`\n  hint: did you mean `y`?"),
+    (sbml(X, rate_rule("x", "1/0")), "divides by zero, in `equation x' = 1/0`"),
     (sbml(X, X), "another element has this id"),
     (sbml(X, rule("x", "1"), rate_rule("x", "2")), "`x` is set twice"),
     (sbml(X, rule("x", "1"), initially("x", "2")), "also set by an event or an initial assignment"),

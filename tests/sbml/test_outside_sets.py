@@ -21,7 +21,8 @@ def import_file(cli, path):
     outcome = cli("import", path, "-o", "model.seir")
     assert outcome.status == 0, outcome.err
     # COPASI's "Initial for X" does keep its first value when an event changes X, as W205 says.
-    assert {each.code for each in load(Path("model.seir")).warnings} <= {"W205"}
+    # One case of the suite does have a negative rate, as W206 says.
+    assert {each.code for each in load(Path("model.seir")).warnings} <= {"W205", "W206"}
     return libsbml.readSBMLFromFile(str(path))
 
 

@@ -1,15 +1,18 @@
 """Each feature of core SBML, imported and simulated, against libRoadRunner or a closed form."""
 
 import math as python_math
-import re
 
 import numpy as np
 import pytest
 
 from tests.support.sbml import (
-    assert_same_trajectories,
+    A_AND_B,
+    CLOCK,
+    DECAY,
+    GROWING,
+    P_AND_Q,
+    assert_imports_faithfully,
     compartment,
-    event,
     function,
     imported,
     initially,
@@ -18,19 +21,12 @@ from tests.support.sbml import (
     party,
     rate_rule,
     reaction,
-    roadrunner_run,
     rule,
     sbml,
     simulated,
     species,
     tag,
 )
-
-A_AND_B = (species("A", 3), species("B", concentration=0.5))
-DECAY = reaction("J", ["A"], ["B"], "V*0.7*A")
-CLOCK = (parameter("x", 0), rate_rule("x", "1"))
-P_AND_Q = (parameter("p", 1), parameter("q", 2))
-GROWING = (compartment(size=2, constant=False), rate_rule("V", "0.5"))
 
 
 def formulas(*texts):
@@ -72,6 +68,7 @@ CASES = {
         "abs(x - 1.1)",
         "factorial(ceil(3*x + 0.1))",
         "factorial(5)",
+        "ceil(factorial(floor(x + 0.1))) + floor(factorial(floor(x + 5.1)))",
         "rem(x - 2.1, 0.77)",
     ),
     "any number of arguments": formulas(
@@ -123,6 +120,7 @@ CASES = {
         species("A", 3, hasOnlySubstanceUnits=True),
         reaction("J", ["A"], [], "0.7*A"),
     ),
+    "a size in no dimensions": sbml(compartment(size=2, spatialDimensions=0), *A_AND_B, DECAY),
     "two compartments": sbml(
         compartment(size=2),
         compartment("W", 5),
@@ -221,99 +219,12 @@ CASES = {
         parameter("y", -1),
         rate_rule("y", "t*time + ID_pi*pi + R0 + exp(ID_exp) + ID_inf + ID_sum + _1 + flow + ID_lambda"),
     ),
-    "a trigger on the state": sbml(
-        compartment(size=2), *A_AND_B, DECAY, event("A < 0.6", {"A": "B", "B": "A"})
-    ),
-    "triggers on time": sbml(
-        *CLOCK,
-        *P_AND_Q,
-        event("time >= 1", {"x": "5"}),
-        event("1.6 < time", {"p": "-x"}),
-        event("time > q && time < 3", {"x": "0"}),
-        event("time < 1", {"p": "100"}),
-    ),
-    "a strict trigger on a row": sbml(
-        *CLOCK, *P_AND_Q, event("time > 1", {"x": "5"}), event("time > 2", {"p": "7"})
-    ),
-    "triggers true at the start": sbml(
-        *CLOCK,
-        *P_AND_Q,
-        parameter("r", 0),
-        event("x < 1", {"p": "10"}, initial=False),
-        event("x < 1", {"q": "10"}),
-        event("x > 1.1", {"r": "3"}, initial=False),
-        event("time >= 0", {"r": "9"}),
-    ),
-    "events at the start that change each other's triggers": sbml(
-        *CLOCK,
-        *P_AND_Q,
-        event("p < 2", {"p": "5"}, "3", initial=False),
-        event("p < 3", {"q": "q + 1"}, "2", initial=False),
-        event("p > 4", {"x": "x + 1"}, initial=False),
-        event("p < 4", {"q": "100"}, "1", initial=False, persistent=False),
-    ),
-    "rates swapped at one time": sbml(
-        compartment(),
-        *A_AND_B,
-        *P_AND_Q,
-        reaction("J", ["A"], ["B"], "p*A/q"),
-        event("time > 1.1", {"p": "q"}),
-        event("time > 1.1", {"q": "p"}),
-    ),
-    "a piecewise trigger": sbml(
-        *CLOCK, *P_AND_Q, event("piecewise(x > 1.1, x < 2.1, x > 3.1)", {"p": "p + 1"})
-    ),
-    "a trigger that is always true": sbml(*CLOCK, *P_AND_Q, event("true", {"p": "7"}, initial=False)),
-    "a delay of 0": sbml(*CLOCK, event("x > 1.1", {"x": "0"}, delay="0")),
-    "priorities": sbml(
-        *CLOCK,
-        *P_AND_Q,
-        event("time > 1.1", {"p": "p + 1"}, "1", early=False),
-        event("time > 1.1", {"p": "p*5"}, "q", early=False),
-    ),
-    "values from the trigger's time": sbml(
-        *CLOCK, *P_AND_Q, event("x > 1.1", {"q": "p"}, "1"), event("x > 1.1", {"p": "q + 5"}, "2")
-    ),
-    "a trigger that does not persist": sbml(
-        *CLOCK,
-        *P_AND_Q,
-        event("x > 1.1 && p < 2", {"q": "9"}, "1", persistent=False),
-        event("x > 1.1 && p < 2", {"p": "3"}, "2"),
-    ),
-    "one event sets off another": sbml(
-        *CLOCK, *P_AND_Q, event("p > 2", {"q": "p*2"}), event("x > 1.1", {"p": "3"})
-    ),
-    "an event resizes": sbml(
-        compartment(size=2, constant=False),
-        *A_AND_B,
-        DECAY,
-        event("time > 1.1", {"V": "5"}),
-        event("time > 2.1", {"A": "1"}),
-    ),
-    "an event resizes while growing": sbml(
-        *GROWING, species("A", 3), rate_rule("A", "0.4"), event("time > 1.1", {"V": "9"})
-    ),
-    "an event sets a size and a concentration": sbml(
-        compartment(size=2, constant=False), *A_AND_B, DECAY, event("time > 1.1", {"A": "1", "V": "5"})
-    ),
 }
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_trajectories_match_libroadrunner(cli, case):
-    text = CASES[case]
-    assert imported(cli, text).status == 0
-    assert "warning" not in cli("check", "model.seir").err
-    ids = list(
-        dict.fromkeys(
-            re.findall(
-                r'<(?:species|parameter|compartment) id="(\w+)"', text.partition("<listOfReactions")[0]
-            )
-        )
-    )
-    if case == "no dimensions":
-        ids.remove("V")
-    assert_same_trajectories(simulated(cli, ids, 4, 16), roadrunner_run(text, ids, 4, 16), ids)
+    assert_imports_faithfully(cli, CASES[case])
 
 
 def test_quotient_rounds_towards_zero(cli):
@@ -330,11 +241,6 @@ def test_a_concentration_keeps_its_rate_rule_where_a_formula_gives_the_size(cli)
     )
 
 
-def test_a_trigger_on_one_instant_fires(cli):
-    imported(cli, sbml(*CLOCK, parameter("p", 0), event("time == 1.3", {"p": "x"})))
-    assert simulated(cli, ["p"], 2, 2)[:, 0] == pytest.approx([0, 0, 1.3])
-
-
 def test_the_stand_in_for_rateof_is_the_derivative(cli):
     mark = '<symbols xmlns="http://sbml.org/annotations/symbols" definition="http://en.wikipedia.org/wiki/Derivative"/>'
     slope = function("slope", "lambda(a, NaN)", tag("annotation", mark))
@@ -342,7 +248,6 @@ def test_the_stand_in_for_rateof_is_the_derivative(cli):
     assert simulated(cli, ["y"], 1, 1)[:, 0] == pytest.approx([-2, -2 / python_math.e])
 
 
-def test_an_event_due_at_the_start_follows_values_that_are_set_later(cli):
-    imported(cli, sbml(*CLOCK, *P_AND_Q, event("x < p - 1", {"q": "7"}, initial=False)))
-    assert cli("simulate", "model.seir", "--show", "q").out.splitlines()[1] == "0,2"
-    assert cli("simulate", "model.seir", "--show", "q", "--set", "p=3").out.splitlines()[1] == "0,7"
+def test_the_id_of_a_stoichiometry_can_be_shown(cli):
+    imported(cli, sbml(compartment(), *A_AND_B, reaction("J", [party("A", 2.5, id="m")], ["B"], "A")))
+    assert simulated(cli, ["m"], 1, 1).tolist() == [[2.5], [2.5]]

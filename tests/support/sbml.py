@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from pathlib import Path
 
 import numpy as np
@@ -115,6 +116,13 @@ def event(
     )
 
 
+A_AND_B = (species("A", 3), species("B", concentration=0.5))
+DECAY = reaction("J", ["A"], ["B"], "V*0.7*A")
+CLOCK = (parameter("x", 0), rate_rule("x", "1"))
+P_AND_Q = (parameter("p", 1), parameter("q", 2))
+GROWING = (compartment(size=2, constant=False), rate_rule("V", "0.5"))
+
+
 def imported(cli, text):
     """Import `text` as model.seir."""
     Path("model.xml").write_text(text, encoding="utf-8")
@@ -143,3 +151,12 @@ def assert_same_trajectories(ours, theirs, names, tolerance=1e-5):
     for name, got, expected in zip(names, ours.T, theirs.T, strict=True):
         floor = tolerance * 1e-3 * np.abs(expected).max() + 1e-12
         np.testing.assert_allclose(got, expected, rtol=tolerance, atol=floor, err_msg=name)
+
+
+def assert_imports_faithfully(cli, text):
+    """Without a warning from `check`, and with libRoadRunner's values for every id that has one."""
+    assert imported(cli, text).status == 0
+    assert "warning" not in cli("check", "model.seir").err
+    declarations = text.partition("<listOfReactions")[0]
+    ids = re.findall(r'<(?:species|parameter|compartment) id="(\w+)"(?![^>]*Dimensions="0")', declarations)
+    assert_same_trajectories(simulated(cli, ids, 4, 16), roadrunner_run(text, ids, 4, 16), ids)
