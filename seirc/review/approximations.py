@@ -41,7 +41,7 @@ def judge_approximation(claim: Approximation, model: Model, equilibria: Equilibr
         return undecided(f"It cannot be computed: {problem}.")
     nearest = min(estimates, key=lambda each: abs(Fraction(each.value) - claim.value))
     gap = abs(Fraction(nearest.value) - claim.value)
-    written = math.floor(math.log10(max(abs(Fraction(nearest.value)) / claim.unit, 1))) + 1
+    written = math.floor(math.log10(max(abs(Fraction(nearest.value)) / claim.unit, Fraction(1)))) + 1
     verdict = partial(
         Verdict, evidence=Evidence.COMPUTED, value=float(nearest.value), digits=min(max(written + 1, 3), 12)
     )

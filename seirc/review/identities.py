@@ -3,7 +3,9 @@
 import random
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 
 import sympy
 
@@ -13,7 +15,10 @@ from seirc.analysis.equilibrium_results import Family, Reduction
 from seirc.analysis.evidence import Evidence
 from seirc.analysis.factoring import factored
 from seirc.analysis.formulas import length, tidy
-from seirc.analysis.signs import prove_zero
+from seirc.analysis.radicals import vanishes, vanishes_at_roots, without_exponentials
+from seirc.analysis.signs import Assumptions, prove_nonnegative, prove_positive, prove_zero, sign_of
+from seirc.analysis.stability.persistence import infection_fills_all
+from seirc.analysis.stability.setting import Setting
 from seirc.analysis.system import exact
 from seirc.model import expressions as ex
 from seirc.model.ir import Identity
@@ -59,17 +64,22 @@ class IdentityJudge:
                 f"It holds at {sum(vanishing)} of the model's {len(families)} kinds of endemic state, "
                 "and does not say which it means."
             )
+        obstacle = self.obstacle
         single = differences[0] if len(differences) == 1 and not proved else None
         if example := self._counterexample(single, families[0] if families else None):
             return self._refuted(example, families[0] if single is not None else None, single)
         if proved:
             reason = "The two sides are equal by exact algebra, in the regime that the given values lie in."
             return Verdict("holds", Evidence.PROVED, self._said(reason))
-        obstacle = self.obstacle or "the algebra could not show that the sides are equal"
         if self.agreements:
+            if self.endemic and self._follows_from_equations():
+                reason = "It follows by exact algebra from the equations of any endemic state."
+                return Verdict("holds", Evidence.PROVED, self._said(reason))
+            obstacle = obstacle or "the algebra could not show that the sides are equal"
             return undecided(
                 f"The sides agree at {self.agreements} sets of values, which is no proof: {obstacle}."
             )
+        obstacle = self.obstacle or "no values were found at which both are defined"
         return undecided(f"The sides could not be compared: {obstacle}.")
 
     def _said(self, reason: str) -> str:
@@ -87,7 +97,7 @@ class IdentityJudge:
                     raise Unavailable("with importation, the endemic state has no formula")
                 found = self.equilibria.families
                 families = list(found.members)
-                if not families:
+                if not (families if found.complete else any(map(self._interior, found.members))):
                     raise Unavailable(
                         "there is no endemic state" if found.complete else "the endemic state has no formula"
                     )
@@ -104,25 +114,71 @@ class IdentityJudge:
         return formula
 
     def _vanishes(self, difference: sympy.Expr, family: Family | None) -> bool:
+        if vanishes(difference, self._assumptions):
+            return True
+        if family and family.reduction:
+            return self._vanishes_at_roots(difference, family.reduction, family.numbers)
+        if difference.is_rational_function():
+            return False
         with suppress(budget.OverBudget, ZeroDivisionError):
             difference = factored(difference)
-            if (
-                family
-                and family.reduction
-                and self._is_multiple(difference, family.reduction, family.numbers)
-            ):
-                return True
-        return difference == 0 or (
-            not difference.is_rational_function() and prove_zero(difference, self.domain.assumptions)
+        return prove_zero(difference, self.domain.assumptions)
+
+    @cached_property
+    def _assumptions(self) -> Assumptions:
+        """Where the claim speaks of a result, the disease-free state exists."""
+        is_result = any(each.function != "derivative" for each in self.quantities)
+        requires = getattr(self.threshold.dfe, "requires", ()) if is_result else ()
+        return self.domain.assumptions.given_positive(
+            *(each.xreplace(self.domain.substitutions) for each in requires)
         )
 
-    def _is_multiple(self, difference: sympy.Expr, reduction: Reduction, numbers: State) -> bool:
-        """Whether the difference is zero at every root of the endemic states' polynomial."""
-        polynomial = sympy.numer(
-            factored(reduction.polynomial.xreplace(numbers).xreplace(self.domain.substitutions))
+    def _vanishes_at_roots(self, difference: sympy.Expr, reduction: Reduction, numbers: State) -> bool:
+        """At every root of the endemic states' polynomial that can be positive."""
+        terms = [
+            each.xreplace(numbers).xreplace(self.domain.substitutions) for each in reduction.coefficients
+        ]
+        reduction = replace(reduction, coefficients=tuple(terms))
+        if vanishes_at_roots(difference, reduction.polynomial, reduction.unknown):
+            return True
+        if len(terms) != 3 or self._setting.signed or not (sign := sign_of(terms[0], self._assumptions)):
+            return False
+        a, b, c = (sign * each for each in terms)
+        larger = (sympy.sqrt(b**2 - 4 * a * c) - b) / (2 * a)
+        is_alone = prove_nonnegative(b, self._assumptions) or prove_nonnegative(-c, self._assumptions)
+        return (
+            is_alone
+            and (reduction.meaning is None or prove_positive(reduction.meaning, self._assumptions))
+            and vanishes(difference.xreplace({reduction.unknown: larger}), self._assumptions)
         )
-        left_over = sympy.denom(factored(sympy.numer(difference) / polynomial))
-        return bool(polynomial.has(reduction.unknown) and not left_over.has(reduction.unknown))
+
+    @cached_property
+    def _setting(self) -> Setting:
+        infected = getattr(self.threshold.infection, "infected", ())
+        return Setting(self.formulas.system, infected, self.domain.substitutions, self.domain.assumptions)
+
+    def _follows_from_equations(self) -> bool:
+        """For a relation between the compartments of an endemic state that has no formula."""
+        setting = self._setting
+        try:
+            if setting.system.assumed or setting.system.branches or not infection_fills_all(setting):
+                return False
+            others = {each.function for each in self.quantities if not is_endemic(each)}
+            if "derivative" in others or (others and not self.threshold.is_general):
+                return False
+            difference = self._side(0, None) - self._side(1, None)
+        except (Unavailable, budget.OverBudget):
+            return False
+        read = difference.free_symbols & set(setting.state)
+        equations = {
+            without_exponentials(each): each.free_symbols & set(setting.state) <= read
+            for each in setting.rhs.values()
+        }
+        nearest = [each for each, is_near in equations.items() if is_near]
+        return any(
+            prove_zero(without_exponentials(difference), setting.assumptions.given_zero(*chosen))
+            for chosen in (nearest, list(equations))
+        )
 
     def _points(self) -> Iterator[Numbers]:
         flat, draw = self.threshold.model, random.Random(0)

@@ -165,15 +165,28 @@ class _Prover:
     def _by_lyapunov(self, condition: sympy.Basic) -> Proof:
         if not self._is_at_most_threshold(condition):
             raise Unavailable("its condition could not be shown to imply R0 <= 1")
+        proofs = self._restricted(condition)
         try:
-            limits = lyapunov.verify_hypotheses(self.dfe)
+            limits = lyapunov.verify_hypotheses(proofs)
         except Unverified as hypothesis:
             raise Unavailable(lyapunov.lacking(hypothesis)) from None
         if self.dfe.side_of_threshold(condition) == -1:
             return Proof(lyapunov.METHOD)
-        if dies_out_at_threshold(self.dfe, limits):
+        if dies_out_at_threshold(proofs, limits):
             return Proof(f"{lyapunov.METHOD} At R0 = 1, LaSalle's invariance principle completes the proof.")
         raise Unavailable("it is proved for R0 < 1, but not for R0 = 1")
+
+    def _restricted(self, condition: sympy.Basic) -> DiseaseFreeProofs:
+        """With what the condition says of the parameters, such as that reinfection is the weaker."""
+        setting = self.setting
+        parts = [
+            each for each in sympy.And.make_args(condition) if each.is_Relational and not each.has(setting.r0)
+        ]
+        if not parts:
+            return self.dfe
+        infected = [each.name for each in setting.infected]
+        narrower = Setting(setting.system, infected, setting.tied, setting.assumptions.given(*parts))
+        return DiseaseFreeProofs(narrower, self.threshold)
 
     def _endemic(self, condition: sympy.Basic) -> Proof:
         if self.kind == "unstable":

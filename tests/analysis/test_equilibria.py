@@ -172,3 +172,16 @@ def test_other_values_carry_derived_parameters_branches_and_importation_along():
     assert analysis.endemic_at({"b": 3}).states[0].values["S"] == pytest.approx(0.3 / 6)
     assert analysis.endemic_at({"g": 0.6}).states[0].values["S"] == pytest.approx(0.7)
     assert analysis.endemic_at({"b": 0, "e": 0.1}).states[0].values["S"] == pytest.approx(0.5)
+
+
+def test_a_state_keeps_its_formula_where_a_rate_of_zero_empties_a_compartment():
+    analysis = analyse(
+        """compartment S = 1, I = 0.01, Q
+parameter b = 1, g = 0.4, mu = 0.1, q = 0
+equation S' = mu - b*S*(I + Q/2) - mu*S
+equation I' = b*S*(I + Q/2) - (g + q + mu)*I
+equation Q' = q*I - mu*Q"""
+    )
+    (state,) = analysis.endemic.states
+    assert state.values == pytest.approx({"S": 0.5, "I": 0.1, "Q": 0})
+    assert float(state.formulas["S"].xreplace(analysis.threshold.system.values)) == pytest.approx(0.5)

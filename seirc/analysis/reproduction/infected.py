@@ -50,7 +50,7 @@ class Search:
         self.drained = {source for each in influences for source in each.sources}
 
     def infected(self) -> set[int]:
-        susceptible: set[int] = set()
+        susceptible = self._breeding_hosts()
         while True:
             infected = self._on_cycles(susceptible)
             if not (more := self._surely_susceptible(infected)):
@@ -63,6 +63,21 @@ class Search:
         running = self.probe.running_without(infected)
         pairs = zip(self.influences, running, strict=True)
         return [each for each, runs in pairs if runs and not infected.isdisjoint(each.targets)]
+
+    def _breeding_hosts(self) -> set[int]:
+        """Predators that catch a disease: they multiply by contact, as cases do, but never fall ill alone."""
+        contacts = [each for each in self.influences if each.host is not None]
+        catching = [each for each in contacts if each.host in each.sources and each.targets]
+        breeding = {
+            one for each in contacts if not each.sources for one in each.targets if one in each.drivers
+        }
+        breeding.difference_update(*(each.targets for each in catching))
+        progress = set(transfers(each for each in self.influences if each.spontaneous))
+        return {
+            host
+            for host in breeding.intersection(each.host for each in catching)
+            if not any((host, one) in progress for each in catching for one in (*each.drivers, *each.targets))
+        }
 
     def _arrows(self) -> Iterator[tuple[int, int]]:
         for each in self.influences:
@@ -119,11 +134,17 @@ class Search:
         }
         moving = {closed for closed, found in contacts.items() if any(each.sources for each in found)}
 
+        def needs_infection(closed: int) -> bool:
+            cases = set(np.flatnonzero(np.isin(block, list(moving))).tolist())
+            return not self.probe.running_without(cases)[cycles[closed]].any()
+
         def preys(closed: int) -> bool:
             on_others = [
                 block[each.host] != closed and block[each.host] in contacts for each in contacts[closed]
             ]
-            return all(on_others) or (any(on_others) and bool(moving) and closed not in moving)
+            if all(on_others):
+                return True
+            return bool(moving) and closed not in moving and (any(on_others) or needs_infection(closed))
 
         return [closed for closed in contacts if not preys(closed)] or list(contacts)
 
@@ -158,7 +179,8 @@ class Search:
 
     def _surely_susceptible(self, infected: set[int]) -> set[int]:
         """Imported infection puts the susceptible on a cycle too; births or their numbers give them away."""
-        doubtful = sorted(self.hosts & infected)
+        entering = (each for each in self.influences if not infected.isdisjoint(each.targets))
+        doubtful = sorted(infected.intersection(each.host for each in entering))
         if not doubtful:
             return set()
         initial = self.probe.numeric.initial

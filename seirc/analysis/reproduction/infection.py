@@ -77,9 +77,11 @@ def _new_infections(probe: Probe, infected: set[int]) -> list[int]:
     }
     running = probe.running_without(infected)
     from_hosts = [flow for flow, each in entering.items() if _hosts(each, infected)]
-    if any(entering[flow].drivers for flow in from_hosts):
-        return from_hosts
     inflows = [flow for flow, each in entering.items() if not each.sources and not running[flow]]
+    if contacts := [flow for flow in from_hosts if entering[flow].drivers]:
+        if any(entering[flow].host is not None for flow in contacts):
+            from_hosts = [flow for flow in from_hosts if not _is_paired_by_chance(probe, flow, running[flow])]
+        return sorted(from_hosts + _from_unwritten_hosts(probe, infected, inflows))
     # Shedding is told from infection by having no pool of the susceptible to draw on.
     drawing = limited_targets(probe.influences)
     drawing |= {
@@ -87,6 +89,28 @@ def _new_infections(probe: Probe, infected: set[int]) -> list[int]:
     }
     chosen = [flow for flow in inflows if not drawing.isdisjoint(entering[flow].targets)] or inflows
     return sorted(from_hosts + chosen)
+
+
+def _is_paired_by_chance(probe: Probe, flow: int, is_importation: bool) -> bool:
+    """Equal terms of two equations, such as infected births that S lacks, need not be an infection of S."""
+    each = probe.influences[flow]
+    return (
+        probe.numeric.model.flows[flow].recovered
+        and each.host is None
+        and not is_importation
+        and bool(probe.running_without(set(each.sources))[flow])
+    )
+
+
+def _from_unwritten_hosts(probe: Probe, infected: set[int], inflows: list[int]) -> list[int]:
+    """Where S is written as what is left, `N - I - V`, vaccination and infection both come from nowhere."""
+    pools = [each.brakes for each in probe.influences if not each.sources and not each.drivers]
+    return [
+        flow
+        for flow in inflows
+        if (brakes := probe.influences[flow].brakes - infected)
+        and any(brakes <= pool and not pool.isdisjoint(probe.influences[flow].targets) for pool in pools)
+    ]
 
 
 def _origins(probe: Probe, infected: set[int]) -> list[tuple[int, list[int]]]:

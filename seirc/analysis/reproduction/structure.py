@@ -123,6 +123,8 @@ def _larger_root(
     if not prove_positive(shared, Assumptions(linear.point.system.ranges)):
         shared = sympy.S.One
     a, b, c, d = (each / shared for each in (a, b, c, d))
+    if (a == d or is_zero(a - d)) and (b == c or is_zero(b - c)):  # two groups that are alike
+        return linear.tidy(shared * (a + b))
     total = a + d + sympy.sqrt(((a - d) if a != 0 else d) ** 2 + 4 * linear.tidy(b * c))
     # Left to itself, SymPy would halve each term.
     return shared * total / 2 if shared != 1 else sympy.Mul(sympy.S.Half, total, evaluate=False)

@@ -6,9 +6,12 @@ from collections.abc import Callable
 from math import isclose
 
 import numpy as np
+import sympy
 from scipy.optimize import brentq
 
+from seirc.analysis.budget import OverBudget
 from seirc.analysis.evidence import LeftOut, Result
+from seirc.analysis.factoring import is_zero
 from seirc.analysis.reproduction.generation import Generation, linearise
 from seirc.analysis.stability.disease_free import reproduction_numbers
 from seirc.analysis.stability.final_size import closed_structure
@@ -37,7 +40,12 @@ def herd_immunity(setting: Setting, threshold: ThresholdAnalysis) -> HerdImmunit
         if r0 and all(
             isclose((each / r0) ** power, 1 - share, rel_tol=1e-9) for share, each in probes.items()
         ):
-            return HerdImmunity(Result(1 - setting.r0**-power, max(0.0, 1 - r0**-power)), numbers, assumes)
+            # Beside general formulas this one would count as proved, so the probes are not enough.
+            is_sure = not threshold.is_general or _is_proved(setting, threshold, moves, power)
+            formula = 1 - setting.r0**-power if is_sure else None
+            return HerdImmunity(
+                Result(formula, max(0.0, 1 - r0**-power)), numbers if is_sure else {}, assumes
+            )
     is_read = generation.numeric.layout.is_read  # if no rate reads it, its members may be the dead
     if not moves or not all(each is not None and is_read[each] for each in moves.values()):
         return LeftOut("the model has no compartment for the immune")
@@ -45,6 +53,37 @@ def herd_immunity(setting: Setting, threshold: ThresholdAnalysis) -> HerdImmunit
         return LeftOut("the infection would spread even if all of the susceptible were immune")
     share = brentq(lambda share: left(share) - 1, 0, _NEARLY_ALL, xtol=1e-13) if r0 > 1 else 0.0
     return HerdImmunity(Result(None, share), {}, assumes)
+
+
+def _is_proved(
+    setting: Setting, threshold: ThresholdAnalysis, moves: dict[int, int | None], power: int
+) -> bool:
+    """Whether immunity only scales F: all of it, or for power 2 the rows of one side of a cycle."""
+    dfe, matrices = threshold.dfe, threshold.matrices
+    if isinstance(dfe, LeftOut) or isinstance(matrices, LeftOut) or matrices.F is None:
+        return False
+    share, state = sympy.Symbol("#share"), setting.system.state
+    try:
+        point = setting.written({name: each.formula for name, each in dfe.state.items()})
+        moved = dict(point)
+        for host, immune in moves.items():
+            if immune is not None and state[immune] in moved:
+                moved[state[immune]] += share * point[state[host]]
+            moved[state[host]] *= 1 - share
+        before, after = setting.jacobian(point), setting.jacobian(moved)
+    except (OverBudget, KeyError):  # no rate reads one of the hosts
+        return False
+    places = [setting.state.index(each) for each in setting.infected]
+    scaled = {}
+    for name, i, new in zip(setting.infected, places, matrices.F.xreplace(point).tolist(), strict=True):
+        changes = [after[i][j] - before[i][j] for j in places]
+        scaled[name.name] = all(is_zero(change + share * x) for change, x in zip(changes, new, strict=True))
+        if not scaled[name.name] and (power == 1 or not all(map(is_zero, changes))):
+            return False
+    sides = list(enumerate(scaled[name] for name in matrices.at_infection))
+    return power == 1 or (
+        matrices.K is not None and all(matrices.K[i, j] == 0 for i, a in sides for j, b in sides if a == b)
+    )
 
 
 def _assumes(hosts: list[str]) -> str:

@@ -103,6 +103,9 @@ class Region:
         bounded = set(known)
         while pending := [each for each in self.populations if not bounded.issuperset(each)]:
             found = [each for each in pending if self._is_bounded(each, bounded)]
+            # In a chain, such as a pathogen that ages in water, only the last link may lose members.
+            links = ((each,) for members in pending for each in members if each not in bounded)
+            found = found or [each for each in links if self._is_bounded(each, bounded)]
             if not found:
                 raise Unverified(f"{listed(pending[0])} stays bounded")
             bounded.update(*found)

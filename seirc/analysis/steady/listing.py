@@ -31,9 +31,9 @@ class Listing:
                 continue
             values = dict(zip(self.names, root.state, strict=True))
             empty = tuple(name for name, value in values.items() if value == 0)
-            family = next(
-                (f for f in families if f.empty == empty and _holds(f, values, solver.values)), None
-            )
+            # A rate of zero can empty a compartment that the formulas keep in general.
+            fitting = (f for f in families if set(f.empty) <= set(empty) and _holds(f, values, solver.values))
+            family = max(fitting, key=lambda each: len(each.empty), default=None)
             growing = solver.dynamics.growing(state)
             states.append(
                 Equilibrium(True, values, family, empty, self._is_boundary(empty), growing, root.reduction)
@@ -109,7 +109,9 @@ def _holds(family: Family, state: Mapping[str, float], values: Values) -> bool:
         point[reduction.unknown] = (reduction.meaning or reduction.unknown).xreplace({**values, **exact})
         powers = enumerate(reversed(reduction.coefficients))
         terms = [_number((each * reduction.unknown**power).xreplace(point)) for power, each in powers]
-        return abs(sum(terms)) <= 1e-9 * sum(map(abs, terms)) != 0
+        return abs(sum(terms)) <= 1e-9 * sum(map(abs, terms)) != 0 and all(
+            _number(family.formulas[name].xreplace(point)) == 0 for name, value in state.items() if value == 0
+        )
     formulas = family.in_r0 or family.formulas
     return all(
         math.isclose(_number(formulas[name].xreplace(point)), x, rel_tol=1e-7) for name, x in state.items()

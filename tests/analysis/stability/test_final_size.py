@@ -107,3 +107,17 @@ def test_herd_immunity(text, share):
 def test_no_herd_immunity_where_the_model_cannot_hold_the_immune():
     text = MODELS["sis"].replace("I/N", "I/(S + I)")
     assert isinstance(analysed(text).herd_immunity, LeftOut)
+
+
+def test_a_herd_immunity_formula_that_fits_only_the_given_values_is_not_shown():
+    text = MODELS["closed sir"].replace("beta*S*I", "beta*S*I/(1 + a*S)") + "\nparameter a = 0"
+    share = analysed(text).herd_immunity.share
+    assert share.formula is None
+    assert share.value == pytest.approx(1 - 0.2 / 0.5)
+
+
+@pytest.mark.parametrize(("name", "power"), [("closed sir", 1), ("closed seir", 1), ("dengue", 2)])
+def test_the_usual_herd_immunity_formulas_are_proved(name, power):
+    stability = analysed(MODELS[name])
+    assert stability.threshold.is_general
+    assert stability.herd_immunity.share.formula == 1 - sympy.Symbol("R0") ** -power
