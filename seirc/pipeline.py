@@ -25,7 +25,7 @@ def compile_model(model: Model, directory: Path, pdf: bool = False, html: bool =
 
     findings = Findings(model)
     progress.announce("writing the simulators")
-    files = {python: emit_simulator(model, findings.threshold), fast: emit_fast(model, findings.threshold)}
+    files = {python: emit_simulator(model, findings.threshold), fast: emit_fast(model)}
     progress.announce("writing the report")
     report = full_report(findings)
     files[tex] = to_latex(report)

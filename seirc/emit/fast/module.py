@@ -40,7 +40,7 @@ class FastSource:
     fingerprint: str
 
 
-def emit_fast(model: Model, threshold: object = None) -> str:
+def emit_fast(model: Model) -> str:
     source = fast_source(model)
     return source.head + source.kernels + source.tail
 

@@ -182,7 +182,12 @@ class LanePrinter(Printer):
     def total(self, node: ex.Sum) -> Code:
         name = self.temporary("total", Code("_reals(0.0)"))
         with self.loops(node.variables, node.guard):
-            self.write(f"{name.text} +=", self.text(node.body))
+            if isinstance(node.body, ex.Mul):
+                *first, last = node.body.factors
+                operands = f"{self.text(ex.multiply(first))}, {self.text(last)}, {name.text}"
+                self.write(f"{name.text} =", f"_multiply_add({operands})")
+            else:
+                self.write(f"{name.text} +=", self.text(node.body))
         return name
 
     def reference(self, node: ex.Ref) -> Code:

@@ -48,6 +48,8 @@ def hoisted(model: Model) -> Model:
             return node
         if isinstance(node, ex.Call | ex.Pow | ex.Div) and reach(model, node).constant:
             return as_let(node, scope, model.compartments[0]) if any(ex.references(node)) else node
+        if isinstance(node, ex.Call) and node.function in ("sin", "cos"):
+            node = ex.map_children(node, lambda angle: _without_period(model, angle))
         if not isinstance(node, ex.Sum):
             return ex.map_children(node, lambda child: rewrite(child, scope))
         inner = (*scope, *node.variables)
@@ -69,6 +71,15 @@ def hoisted(model: Model) -> Model:
     declared = tuple(map(rewrite_let, model.lets))
     flows = tuple(replace(flow, rate=rewrite(flow.rate, flow.variables)) for flow in model.flows)
     return replace(model, lets=(*declared, *lets.values()), flows=flows)
+
+
+def _without_period(model: Model, angle: ex.Expr) -> ex.Expr:
+    """`2*pi*t/period` as `t*(2*pi/period)`, so that the division is done once."""
+    factors = list(_factors(angle))
+    fixed = [each for each in factors if reach(model, each[0]).constant]
+    if not any(divides for _, divides in fixed):
+        return angle
+    return ex.Mul((_product([each for each in factors if each not in fixed]), _product(fixed)))
 
 
 def _factors(node: ex.Expr) -> Iterator[tuple[ex.Expr, bool]]:

@@ -101,7 +101,8 @@ class Storage:
             "TRIAL": sizes["flows"],
             "RATE_RANGES": 2 * sizes["flows"],
         }
-        areas |= {"SPARE": max(sizes["spare"], 1), "NEXT": 1, "STOP": 1, "FAULT": 4, "ZERO": 1, "RANDOM": 4}
+        areas |= {"SPARE": max(sizes["spare"], 1), "FAULT": 4, "RANDOM": 4}
+        areas |= dict.fromkeys(("NEXT", "CURSOR", "PLACE", "STOP", "ZERO"), 1)
         found |= {"FIRST_FLOOR": sizes["comparisons"], "SWITCHES": switches}
         found |= {"FIRST_ANGLE": gaps - sizes["angles"], "GAPS": gaps}
         areas |= {"GAP": gaps, "GAP_BEFORE": gaps}
