@@ -53,6 +53,7 @@ class Equilibrium:
     boundary: bool  # some infected compartments are zero and others not, as when one strain is absent
     growing: tuple[str, ...] = ()  # the counters that keep changing
     polynomial: Reduction | None = None  # at the given values, where the state is not rational in them
+    by_root: Mapping[str, sympy.Expr] | None = None  # the short ones of the formulas that a quadratic gives
 
     @property
     def formulas(self) -> Mapping[str, sympy.Expr] | None:

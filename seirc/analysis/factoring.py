@@ -8,7 +8,7 @@ import sympy
 from flint import fmpq
 
 from seirc.analysis import budget
-from seirc.analysis.steady.ring import Polynomial, Ratio, Ring, leaves, rational
+from seirc.analysis.steady.ring import Polynomial, Ratio, Ring, factorise, leaves, rational
 
 _UNFACTORED = 15  # how many times as long as its factors a polynomial may be
 
@@ -75,7 +75,7 @@ def as_product(ring: Ring, ratio: Ratio, limit: int = budget.TERMS) -> sympy.Exp
     too_long = budget.OverBudget(f"a polynomial has more than {limit} terms")
     if len(ratio.top) + len(ratio.bottom) > _UNFACTORED * limit:
         raise too_long
-    (above, tops), (below, bottoms) = ratio.top.factor(), ratio.bottom.factor()
+    (above, tops), (below, bottoms) = factorise(ratio.top), factorise(ratio.bottom)
     number = above / below
     factors: list[tuple[Polynomial, int]] = []
     for factor, power in [*tops, *((factor, -power) for factor, power in bottoms)]:

@@ -75,7 +75,7 @@ def _results(model: Model, results: dict[str, Result]) -> dict[str, Any]:
 
 
 def results_of(state: Equilibrium) -> dict[str, Result]:
-    formulas, values = state.formulas or {}, state.values or {}
+    formulas, values = state.formulas or state.by_root or {}, state.values or {}
     return {name: Result(formulas.get(name), values.get(name)) for name in values or formulas}
 
 

@@ -1,11 +1,12 @@
 """A verdict on each claim of a model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from seirc import progress
 from seirc.analysis.equilibria import EquilibriumAnalysis
+from seirc.analysis.reproduction.numbers import Reference
 from seirc.analysis.stability.analysis import StabilityAnalysis
 from seirc.analysis.system import System
 from seirc.analysis.threshold import ThresholdAnalysis
@@ -38,7 +39,8 @@ class Reviewer:
         for done, (written, claim) in enumerate(zip(model.claims, flatten(model).claims, strict=True)):
             progress.announce("judging claims", done, len(model.claims))
             try:
-                found.append(self._verdict(model, written, claim))
+                verdict = self._verdict(model, written, claim)
+                found.append(replace(verdict, reason=" ".join([verdict.reason, *self._readings(claim)])))
             except SeircError as problem:
                 found.append(undecided(f"It cannot be worked out: {problem.diagnostics[0].message}."))
         return tuple(found)
@@ -60,6 +62,21 @@ class Reviewer:
             statement = flatten(special.threshold.model).claims[flatten(model).claims.index(claim)].statement
             verdict = special._judge(statement, ())
         return verdict
+
+    def _readings(self, claim: Claim) -> Iterator[str]:
+        """Sentences on choices that the verdict may turn on, and that the claim's author may not share."""
+        statement = claim.statement
+        if isinstance(statement, StabilityStatement):
+            return
+        sides = (statement.left, statement.right) if isinstance(statement, Identity) else (statement.left,)
+        asked = {each.function for each in quantities_in(sides)}
+        if "R0" in asked and self.threshold.periodic is not None:
+            time = float(self.threshold.time)
+            yield f"R0 is taken with the rates frozen at t = {time:.6g}, and is not the periodic threshold."
+        if asked & {"dfe", "endemic", "charpoly"}:
+            reference = self.threshold.numbers.reference
+            if isinstance(reference, Reference) and reference.split.sizes:
+                yield "The model gives no initial state, so the population is taken as 1."
 
     def _ends(self, change: Assignment) -> tuple[object, ...]:
         declared = self.threshold.model.declarations[change.target.name]

@@ -88,13 +88,15 @@ class Domain:
     def samples(self, count: int) -> Iterator[Sample]:
         """The admissible ones of `count` seeded draws: the model's own values, then ever further from them.
 
-        They have two significant digits, so that a reader can check a counterexample by hand.
+        The last quarter ignore those values, which may be far from any that the claim speaks of. All have
+        two significant digits, so that a reader can check a counterexample by hand.
         """
         given = starting_values(self.system.model)
         draw = random.Random(0)
         for number in range(count):
             spread = min(0.5 + number / 8, 4.0) if number else 0.0
-            drawn = {each.name: _near(each, given[each.name], spread, draw) for each in self.free}
+            centres = given if number < count - count // 4 else {}
+            drawn = {each.name: _near(each, centres.get(each.name), spread, draw) for each in self.free}
             if sample := self.complete(drawn):
                 yield sample
 

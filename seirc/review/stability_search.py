@@ -63,6 +63,7 @@ class Search:
         self.statement, self.condition, self.r0, self.domain = statement, condition, r0, domain
         self.stability, self.is_neutral = stability, is_neutral
         self.trials: list[_Trial] = []
+        self._generations: dict[tuple[Fraction, ...], Generation | None] = {}
 
     @property
     def summary(self) -> str:
@@ -149,9 +150,14 @@ class Search:
             sample = self.domain.complete({**start, **scaled})
         return sample
 
+    def _generation(self, sample: Sample) -> Generation | None:
+        if (key := tuple(sample.values())) not in self._generations:
+            found = self.stability.threshold.at(sample)
+            self._generations[key] = None if isinstance(found, LeftOut) else found
+        return self._generations[key]
+
     def _r0(self, sample: Sample) -> float:
-        generation = self.stability.threshold.at(sample)
-        return 0.0 if isinstance(generation, LeftOut) else generation.r0
+        return generation.r0 if (generation := self._generation(sample)) else 0.0
 
     def _meets(self, sample: Sample, r0: float | None) -> bool:
         """Also if R0 is off by its rounding error."""
@@ -164,8 +170,7 @@ class Search:
 
     def _try(self, sample: Sample) -> _Trial | None:
         """None where the values do not meet the condition, or the claim cannot be judged at them."""
-        found = self.stability.threshold.at(sample)
-        generation = None if isinstance(found, LeftOut) else found
+        generation = self._generation(sample)
         if not self._meets(sample, generation.r0 if generation else None):
             return None
         if self.statement.point == "endemic":

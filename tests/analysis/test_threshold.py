@@ -6,7 +6,7 @@ import sympy
 
 from seirc.analysis.evidence import Evidence, LeftOut
 from seirc.analysis.threshold import ThresholdAnalysis
-from seirc.model.loading import load
+from seirc.model.loading import load, parse
 from tests.support.threshold import SIR, analyse, notes, written
 
 HOST_AND_VECTOR = """
@@ -226,3 +226,21 @@ def test_twenty_stages_stay_short():
     assert analysis.r0.value == pytest.approx(10 * (1 - (2 / 2.01) ** 20))
     assert len(written(analysis, analysis.r0.formula)) < 700
     assert sum(each.share for each in analysis.r0.parts) == pytest.approx(1)
+
+
+def test_the_susceptible_share_is_written_once_in_a_long_r0():
+    model = parse(
+        """compartment S = 1, V, E, A, I = 0.01, Q, H, W
+parameter mu = 0.01, b = 0.6, bW = 0.1, eA = 0.5, eH = 0.1, xi = 0.02, om = 0.04, leak = 0.2, s = 0.2
+parameter p = 0.6 in 0..1, gA = 0.1, q = 0.05, h = 0.02, hQ = 0.01, gH = 0.07, sA = 1, sI = 2, dW = 0.5
+let force = b*(I + eA*A + eH*H) + bW*W
+equation S' = mu + om*V - force*S - (xi + mu)*S
+equation V' = xi*S - leak*force*V - (om + mu)*V
+equation E' = force*(S + leak*V) - (s + mu)*E
+equation A' = (1 - p)*s*E - (gA + mu)*A
+equation I' = p*s*E - (q + h + mu)*I
+equation Q' = q*I - (hQ + mu)*Q
+equation H' = h*I + hQ*Q - (gH + mu)*H
+equation W' = sA*A + sI*I - dW*W"""
+    )
+    assert str(ThresholdAnalysis(model).r0.formula).count("leak") == 1

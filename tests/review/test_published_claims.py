@@ -41,6 +41,18 @@ equation I' = (bH*H + bL*L)*S - (g + d)*I
 equation H' = xi*I - chi*H
 equation L' = chi*H - delta*L
 """,
+    "vaccine": """compartment S = 1, V, I = 0.01, R
+parameter d = 0.01, b = 5, a = 0.1, b1 = 1, g1 = 0.2, g = 0.2
+equation S' = d - d*S - b*S*I - a*S
+equation V' = a*S - b1*V*I - (g1 + d)*V
+equation I' = b*S*I + b1*V*I - (g + d)*I
+equation R' = g1*V + g*I - d*R
+""",
+    "rare": """compartment S = 10, I = 0.1
+parameter A = 1, b = 1e-9, g = 0.2, d = 0.1
+equation S' = A - b*S*I - d*S
+equation I' = b*S*I - g*I
+""",
     "reinfection": """compartment S = 1, I = 0.01, T
 parameter d = 0.1, b1 = 1, b2 = 0.4, r = 0.3
 equation S' = d - b1*S*I - d*S
@@ -63,6 +75,9 @@ ROOT = "sqrt((b*A - d*g)^2 + 4*b*d*p*A*g)"
         ("media", "endemic(E) == g*endemic(I)/k", "holds"),
         ("media", "endemic(S) == exp(m*I)/R0", "holds"),
         ("media", "endemic(S) == 1/R0", "refuted"),
+        ("vaccine", "globally_stable(dfe) if R0 <= 1", "holds"),
+        ("rare", "endemic(I) == d*(R0 - 1)/g", "refuted"),
+        ("rare", "stable(endemic) if b > g", "refuted"),
         ("cholera", "globally_stable(dfe) if R0 < 1", "holds"),
         ("reinfection", "globally_stable(dfe) if R0 < 1 and b2 < b1", "holds"),
         ("reinfection", "globally_stable(dfe) if R0 < 1 and b2 > b1", "refuted"),
@@ -70,3 +85,19 @@ ROOT = "sqrt((b*A - d*g)^2 + 4*b*d*p*A*g)"
 )
 def test_verdict(name, claim, outcome):
     assert Findings(parse(f"{MODELS[name]}claim {claim}")).verdicts[0].outcome == outcome
+
+
+@pytest.mark.parametrize(
+    ("start", "contact", "claim", "words"),
+    [
+        ("S = 1", "b*(1 + cos(t)/2)", "R0 == b/g", "frozen at t = 0"),
+        ("S", "b", "endemic(S) == g/b", "population is taken as 1"),
+    ],
+)
+def test_a_verdict_names_the_choice_that_it_turns_on(start, contact, claim, words):
+    text = f"""compartment {start}, I
+parameter b = 1, g = 0.5
+flow infection: S -> I @ {contact}*S*I/(S + I)
+flow recovery: I -> S @ g*I
+claim {claim}"""
+    assert words in Findings(parse(text)).verdicts[0].reason

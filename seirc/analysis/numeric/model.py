@@ -17,6 +17,8 @@ from seirc.model.expressions import Ref
 from seirc.model.flatten import flatten
 from seirc.model.ir import Model, once_per_model
 
+_DENSE = 5000  # entries; below this, setting up a sparse matrix costs more than it saves
+
 
 class Layout:
     """What all `NumericModel`s of one model share: the tape, and the rows of it that hold each result."""
@@ -52,7 +54,11 @@ class Layout:
 
     def combine(self, weights: sparse.csr_array, entries: np.ndarray) -> np.ndarray:
         """The dense Jacobian of weighted sums of the rates, from the entries of `tangents`."""
-        return (weights @ self.matrix(entries)).toarray()
+        if len(self.rates) * len(self.initial) > _DENSE:
+            return (weights @ self.matrix(entries)).toarray()
+        slopes = np.zeros((len(self.rates), len(self.initial)), entries.dtype)
+        slopes[self.tangents.rows, self.tangents.columns] = entries
+        return weights @ slopes
 
     def matrix(self, entries: np.ndarray) -> sparse.csr_array:
         shape = (len(self.rates), len(self.initial))

@@ -8,11 +8,13 @@ import sympy
 
 from seirc.analysis import budget
 from seirc.analysis.algebra import derivative
-from seirc.analysis.formulas import length, tidy
+from seirc.analysis.formulas import common_factor, length, tidy
 from seirc.analysis.reproduction.disease_free import Solved
 from seirc.analysis.reproduction.generation import Generation
 from seirc.analysis.reproduction.stages import as_survival, geometric_sum
 from seirc.analysis.reproduction.transfers import Entries, Transfers, Vector
+
+_SHARED = 8  # two names
 
 
 class Linearisation:
@@ -76,18 +78,24 @@ class Linearisation:
         """`infectivity V^-1 entering`, as a sum of routes or, if that is much shorter, nested."""
         key = (tuple(infectivity.items()), tuple(entering.items()))
         if key not in self._offspring:
-            times = self.transfers.times_inverse(entering)
-            terms = [entry * times[at] for at, entry in infectivity.items() if at in times]
-            nested = dot(self.transfers.times_inverse(infectivity, from_left=True), entering)
-            if (series := geometric_sum(terms)) is not None and np.isfinite(self.point.value(series)):
-                found = series
-            elif length(nested) > 3 * budget.READABLE:
-                found = nested
-            else:
-                nested, summed = self.tidy(nested), self.tidy(sympy.Add(*terms))
-                found = summed if length(summed) <= 1.15 * length(nested) else nested
-            self._offspring[key] = as_survival(found)
+            found = self._written(infectivity, entering)
+            # The susceptible multiply every route, and a long formula for them is written once.
+            if len(infectivity) > 1 and length(shared := common_factor([*infectivity.values()])) > _SHARED:
+                rest = self._written({at: entry / shared for at, entry in infectivity.items()}, entering)
+                found = min(found, shared * rest, key=length)
+            self._offspring[key] = found
         return self._offspring[key]
+
+    def _written(self, infectivity: Vector, entering: Vector) -> sympy.Expr:
+        times = self.transfers.times_inverse(entering)
+        terms = [entry * times[at] for at, entry in infectivity.items() if at in times]
+        nested = dot(self.transfers.times_inverse(infectivity, from_left=True), entering)
+        if (series := geometric_sum(terms)) is not None and np.isfinite(self.point.value(series)):
+            return as_survival(series)
+        if length(nested) > 3 * budget.READABLE:
+            return as_survival(nested)
+        nested, summed = self.tidy(nested), self.tidy(sympy.Add(*terms))
+        return as_survival(summed if length(summed) <= 1.15 * length(nested) else nested)
 
     @cached_property
     def K(self) -> sympy.ImmutableMatrix:

@@ -165,15 +165,17 @@ class Region:
     def _limits_of_hosts(self, members: tuple[sympy.Symbol, ...]) -> list[Limit]:
         """Where infection only takes from them, the hosts stay below their path without it."""
         hosts = [each for each in members if each in self._hosts]
+        while hosts:
+            pairs = zip(hosts, self.proofs.linear_changes(hosts), strict=True)
+            losses = {
+                each: possible_signs(linear - self.setting.rhs[each], self.assumptions)
+                for each, linear in pairs
+            }
+            # Those who gain by infection, as the immune do, may be no part of the others' equations.
+            if (losing := [each for each in hosts if -1 not in losses[each]]) == hosts:
+                break
+            hosts = losing
         block = self.proofs.uninfected_block(hosts)
-        pairs = zip(hosts, self.proofs.linear_changes(hosts), strict=True)
-        losses = {
-            each: possible_signs(linear - self.setting.rhs[each], self.assumptions) for each, linear in pairs
-        }
-        if (
-            all(-1 not in signs for signs in losses.values())
-            and is_metzler(block, self.assumptions)
-            and zero_roots(block, self.assumptions) == 0
-        ):
+        if hosts and is_metzler(block, self.assumptions) and zero_roots(block, self.assumptions) == 0:
             return [Limit((each,), self.proofs.point[each], repels=losses[each] == {1}) for each in hosts]
         return []

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
+from seirc.analysis import budget
 from seirc.analysis.equilibrium_results import Equilibria, Equilibrium, Families, Family
 from seirc.analysis.steady.dynamics import Dynamics
 from seirc.analysis.steady.exact import Root, Solutions, Values
@@ -35,8 +36,10 @@ class Listing:
             fitting = (f for f in families if set(f.empty) <= set(empty) and _holds(f, values, solver.values))
             family = max(fitting, key=lambda each: len(each.empty), default=None)
             growing = solver.dynamics.growing(state)
+            by_root = _by_root(family, values, solver.values) if family else None
+            boundary = self._is_boundary(empty)
             states.append(
-                Equilibrium(True, values, family, empty, self._is_boundary(empty), growing, root.reduction)
+                Equilibrium(True, values, family, empty, boundary, growing, root.reduction, by_root)
             )
         notes = [f"Some may be missing: {doubt}." for doubt in dict.fromkeys(doubts)]
         notes += map(self._continuum, solutions.continua[:1])
@@ -116,6 +119,24 @@ def _holds(family: Family, state: Mapping[str, float], values: Values) -> bool:
     return all(
         math.isclose(_number(formulas[name].xreplace(point)), x, rel_tol=1e-7) for name, x in state.items()
     )
+
+
+def _by_root(family: Family, state: Mapping[str, float], values: Values) -> dict[str, sympy.Expr] | None:
+    """With the root of the family's quadratic that this state lies at."""
+    if not family.reduction or len(family.reduction.coefficients) != 3:
+        return None
+    a, b, c = (each.xreplace(family.numbers) for each in family.reduction.coefficients)
+    for sign in (1, -1):
+        root = (sign * sympy.sqrt(b**2 - 4 * a * c) - b) / (2 * a)
+        formulas = {
+            name: each.xreplace({family.reduction.unknown: root}) for name, each in family.formulas.items()
+        }
+        short = {name: each for name, each in formulas.items() if budget.size(each) <= budget.READABLE}
+        if all(
+            math.isclose(_number(x.xreplace(values)), state[name], rel_tol=1e-7) for name, x in short.items()
+        ):
+            return short
+    return None
 
 
 def _number(expression: sympy.Expr) -> float:
