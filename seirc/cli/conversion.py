@@ -22,8 +22,6 @@ def add_output(parser: argparse.ArgumentParser, metavar: str, what: str) -> None
 
 def deliver(arguments: argparse.Namespace, converted: Converted) -> None:
     output = arguments.output
-    if output and output.exists() and output.samefile(arguments.file):
-        arguments.usage_error(f"-o would overwrite the input, {arguments.file}")
     terminal.show_messages(converted.warnings)
     if output:
         write_files({output: converted.text})

@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Callable
-from pathlib import Path
 
 
 def whole_number(least: int) -> Callable[[str], int]:
@@ -17,14 +16,3 @@ def whole_number(least: int) -> Callable[[str], int]:
 
 def add_scheduler(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
-
-
-def check_outputs(arguments: argparse.Namespace, *others: Path | None) -> None:
-    """Refuse before the long work, not after it."""
-    from seirc.study import plots
-
-    if arguments.plot:
-        plots.check_plot_path(arguments.plot)
-    paths = [path.resolve() for path in (arguments.file, arguments.output, arguments.plot, *others) if path]
-    if len(set(paths)) < len(paths):
-        arguments.usage_error("each output needs a file of its own, which is not the model's")

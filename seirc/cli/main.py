@@ -1,6 +1,7 @@
 """The `seirc` command."""
 
 import argparse
+import errno
 import importlib
 import io
 import os
@@ -47,13 +48,22 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def _drop_output() -> None:
+    """Without this, Python tries the failed write again as it exits, and complains."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if sys.stdout is None:  # closed by the shell, with `>&-`
+        sys.stdout = io.TextIOWrapper(io.FileIO(os.devnull, "w"))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        arguments = build_parser(words[0] if words else None).parse_args(words)
+        arguments, unknown = build_parser(words[0] if words else None).parse_known_args(words)
+        if unknown:  # argparse would show the usage of `seirc`, not of the command
+            arguments.usage_error(f"unrecognized arguments: {' '.join(unknown)}")
         with terminal.showing_progress():
             status: int = arguments.run(arguments)
         sys.stdout.flush()
@@ -61,9 +71,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         terminal.show_messages(problem.diagnostics)
         return 1
     except BrokenPipeError:
-        # The reader has what it wanted. Without this, Python complains again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        _drop_output()
+        return 0  # the reader has what it wanted
     except KeyboardInterrupt:
         terminal.note("interrupted")
         return 130
@@ -71,6 +80,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         terminal.note("error: out of memory; try a smaller model, or fewer rows or runs")
         return 1
     except Exception as fault:
+        if isinstance(fault, OSError) and fault.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            _drop_output()
+            terminal.note(f"error E802: cannot write the output: {fault.strerror}")
+            return 1
         if os.environ.get("SEIRC_TRACEBACK"):
             raise
         terminal.note(f"internal error: {type(fault).__name__}: {str(fault)[:200]}")

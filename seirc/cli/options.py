@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import argparse
 import math
+import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seirc.cli import terminal
 from seirc.diagnostics import error
+from seirc.files.watching import Stamps, files_read
 
 if TYPE_CHECKING:
     from seirc.model.ir import Model
@@ -20,7 +23,8 @@ def finite_number(text: str) -> float:
             return value
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"`{text}` is not a number")
+    hint = "; write decimals with a point, and no thousands marks" if "," in text else ""
+    raise argparse.ArgumentTypeError(f"`{text}` is not a number{hint}")
 
 
 def name_and_value(text: str) -> tuple[str, str]:
@@ -59,13 +63,36 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     add_value_options(parser)
 
 
-def load_model(arguments: argparse.Namespace, path: Path | None = None) -> Model:
+def load_file(arguments: argparse.Namespace, path: Path) -> Model:
     """The model with `--scenario` and `--set` applied, once its warnings have been shown."""
     from seirc.model.loading import load
 
-    model = load(path or arguments.file, scenario=arguments.scenario, values=dict(arguments.set))
+    model = load(path, scenario=arguments.scenario, values=dict(arguments.set))
     terminal.show_messages(model.warnings)
     return model
+
+
+def load_model(arguments: argparse.Namespace) -> Model:
+    """The model FILE, once it is certain that no output would replace it or a table that it reads."""
+    inputs: Stamps = {}
+    with files_read(inputs):
+        model = load_file(arguments, arguments.file)
+    check_outputs(arguments, inputs)
+    return model
+
+
+def check_outputs(arguments: argparse.Namespace, inputs: Iterable[Path]) -> None:
+    """Refuse before the long work, not after it."""
+    outputs = [path for name in ("output", "plot", "ranking") if (path := getattr(arguments, name, None))]
+    for path in inputs:
+        if any(os.path.isfile(output) and output.samefile(path) for output in outputs):
+            arguments.usage_error(f"the output would overwrite the input {path}")
+    if len(set(map(os.path.realpath, outputs))) < len(outputs):
+        arguments.usage_error("each output needs a file of its own")
+    if getattr(arguments, "plot", None):
+        from seirc.study.plots import check_plot_path
+
+        check_plot_path(arguments.plot)
 
 
 def model_files(paths: list[Path]) -> list[Path]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from seirc import extras
 from seirc.cli import options, terminal
-from seirc.cli.ensembles import add_scheduler, check_outputs, whole_number
+from seirc.cli.ensembles import add_scheduler, whole_number
 from seirc.files.output import replacing
 
 if TYPE_CHECKING:
@@ -52,7 +52,6 @@ def run(arguments: argparse.Namespace) -> int:
     from seirc.study.stochastic_plot import Bands
     from seirc.study.trajectory import output_times
 
-    check_outputs(arguments)
     model = options.load_model(arguments)
     if arguments.scheduler is None:
         extras.require("numba", "--stochastic")

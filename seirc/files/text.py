@@ -1,7 +1,9 @@
 """Bytes to text, whatever editor or spreadsheet saved them."""
 
 import codecs
+import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +18,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OTHER_FORMATS = {
+    b"{\\rtf": "rich text (RTF)",
+    b"%PDF-": "a PDF",
+    b"PK\x03\x04": "a zip archive (as docx, xlsx and omex files are)",
+    b"\x1f\x8b": "a gzip archive",
+}
 
 
 @dataclass(frozen=True)
@@ -31,14 +39,30 @@ def read_bytes(path: Path, limit: int) -> bytes:
             data = file.read(limit + 1)
     except (OSError, ValueError) as problem:
         cause = getattr(problem, "strerror", None) or problem
-        raise error("E101", f"cannot read this file: {cause}", str(path)) from None
+        hint = _other_name(path) if isinstance(problem, FileNotFoundError) else ""
+        raise error("E101", f"cannot read this file: {cause}", str(path), hint) from None
     if len(data) > limit:
         raise error("E102", f"the file is larger than the limit of {limit:,} bytes", str(path))
     return data
 
 
+def _other_name(path: Path) -> str:
+    """Another letter case or ending: Windows hides the `.txt` that Notepad adds."""
+    wanted = path.name.casefold()
+    with suppress(OSError):
+        for name in sorted(os.listdir(path.parent)):
+            if wanted in (name.casefold(), name.casefold().rpartition(".")[0]):
+                return f"did you mean `{name}`?"
+    return ""
+
+
 def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
     """Decode `data` and turn every kind of line end into `\\n`. Messages call the file `name`."""
+    for start, kind in _OTHER_FORMATS.items():
+        if data.startswith(start):
+            raise error(
+                "E103", f"this is {kind}, not plain text", f"{name}:1:1", "unpack it, or save it as text"
+            )
     encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
     guessed = False
     try:
@@ -52,8 +76,6 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
         line = data.count(b"\n", 0, problem.start) + 1
         message = f"this is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}"
         raise error("E103", message, f"{name}:{line}:1", "save the file as UTF-8") from None
-    if text.startswith("{\\rtf"):
-        raise error("E103", "this is rich text (RTF), not plain text", f"{name}:1:1", "save it as plain text")
     if "\0" in text:
         raise error("E103", "this is a binary file, not text", f"{name}:1:1", "save it as plain text")
     return Decoded(normalise_lines(text), guessed)

@@ -47,6 +47,28 @@ _STRAY_HINTS = {
 }
 
 
+def not_a_model(statements: list[list[Token]], source: Source) -> Diagnostic | None:
+    """One message for a file of another kind, in place of one for each of its lines."""
+    if not statements:
+        return None
+    first = statements[0][0]
+    if first == "<":
+        what, hint = "XML", "if it is SBML, convert it with `seirc import`"
+    elif len(statements) > 2 and all(
+        tokens[0].type == "NUMBER" or (tokens[0].type in ("NAME", "STRING") and _is_row(tokens))
+        for tokens in statements[1:]
+    ):
+        what, hint = "a table", "the model comes first, as in `seirc fit MODEL DATA`"
+    else:
+        return None
+    place = Span(source, first.start_pos or 0, first.end_pos or 0)
+    return Diagnostic("E105", f"this looks like {what}, not a model", place, hint)
+
+
+def _is_row(tokens: list[Token]) -> bool:
+    return tokens[1:2] in ([","], [";"])
+
+
 def describe_mistake(tokens: list[Token], position: int, source: Source) -> Diagnostic:
     """`tokens[position]` is where the parser stopped; one past the end if the statement broke off."""
 
@@ -120,8 +142,6 @@ def _start_hint(tokens: list[Token]) -> str:
         return "a comment starts with `#`"
     if first == "if":
         return f"an event is written `{_FORMS['when']}`"
-    if first == "<":
-        return "if this is an SBML file, convert it with `seirc import`"
     if first.type in OPERATORS:
         return f"to continue a statement, put `{first}` at the end of the line before"
     spelt = [word for word in KEYWORDS if len(first) >= 3 and word.startswith(first.lower())]

@@ -8,10 +8,10 @@ from functools import cache
 from lark import Lark, Token, Tree, UnexpectedToken
 
 from seirc import limits
-from seirc.diagnostics import Diagnostic, Source, Span
+from seirc.diagnostics import Diagnostic, SeircError, Source, Span
 from seirc.files.resources import shipped
 from seirc.syntax.habits import date_as_time
-from seirc.syntax.mistakes import describe_mistake
+from seirc.syntax.mistakes import describe_mistake, not_a_model
 from seirc.syntax.statements import split_statements
 
 Node = Tree | Token
@@ -33,7 +33,10 @@ def _lark() -> Lark:
 
 def parse_statements(source: Source) -> Parsed:
     parsed = Parsed()
-    for tokens in split_statements(list(_lark().lex(source.text))):
+    statements = list(split_statements(list(_lark().lex(source.text))))
+    if problem := not_a_model(statements, source):
+        raise SeircError([problem])
+    for tokens in statements:
         result = _parse(tokens, source, "statement")
         if isinstance(result, Tree):
             parsed.statements.append(result)

@@ -79,3 +79,53 @@ def test_a_fault_in_seirc_exits_with_70_and_shows_a_traceback_only_on_request(cl
     assert (outcome.status, outcome.out) == (70, "")
     assert outcome.err.startswith("internal error: ZeroDivisionError")
     assert "SEIRC_TRACEBACK=1" in outcome.err and "Traceback" not in outcome.err
+
+
+@pytest.mark.parametrize("target", ["model.seir", "data.csv"])
+@pytest.mark.parametrize(
+    "command", ["simulate", "simulate --stochastic", "export", "sweep --vary β=1..2 --measure peak(I)"]
+)
+def test_no_output_replaces_the_model_or_its_data(cli, command, target):
+    files = {"model.seir": SIR + 'let c = series("data.csv", "c")', "data.csv": "t,c\n0,1\n"}
+    for name, text in files.items():
+        Path(name).write_text(text, encoding="utf-8")
+    name, *options = command.split()
+    outcome = cli(name, "model.seir", *options, "-o", Path(target).absolute())
+    assert outcome.status == 2 and f"overwrite the input {target}" in outcome.err
+    assert Path(target).read_text(encoding="utf-8") == files[target]
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("day,cases\n1,9\n2,12\n3,14\n", "a table"),
+        ("region;cases\nNorth;9\nSouth;12\n", "a table"),
+        ("<sbml>\nnotes\n</sbml>", "seirc import"),
+        ("PK\x03\x04\0", "docx"),
+    ],
+)
+def test_a_file_of_another_kind_gets_one_message(cli, content, said):
+    outcome = cli("check", "model.seir", model=content)
+    assert outcome.err.count("error") == 1 and said in outcome.err
+
+
+@pytest.mark.parametrize("name", ["model", "Model"])
+def test_a_name_without_its_ending_gets_a_hint(cli, name):
+    assert "did you mean `model.seir`?" in cli("check", name, model=SIR).err
+
+
+def test_a_stray_argument_shows_the_usage_of_its_command(cli):
+    assert cli("analyze", "model.seir", "extra").err.startswith("usage: seirc analyze")
+
+
+def test_a_code_can_be_given_without_its_letter(cli):
+    assert cli("explain", "108").out == cli("explain", "E108").out != ""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize(("redirection", "status", "said"), [(">/dev/full", 1, "E802"), (">&-", 0, "")])
+def test_a_full_disk_or_no_output_is_no_fault_of_seirc(tmp_path, redirection, status, said):
+    (tmp_path / "m.seir").write_text(SIR, encoding="utf-8")
+    words = ["sh", "-c", f'"$0" -m seirc simulate "$1" {redirection}', sys.executable, tmp_path / "m.seir"]
+    done = subprocess.run(words, capture_output=True, text=True)
+    assert done.returncode == status and said in done.stderr and done.stderr.count("\n") == status

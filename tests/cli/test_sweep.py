@@ -92,7 +92,7 @@ def test_each_design_has_its_plot(cli, words, labels):
         ("--vary beta=1,2 --measure R0 --samples 0", 2, "1 or more"),
         ("--vary beta=1..2 --measure R0 --method lhs --samples 3", 1, "at least 4"),
         ("--vary beta=1..2 --measure R0 --method sobol --samples 99999999999999999999", 1, "past the limit"),
-        ("--vary beta=1,2 --measure R0 -o model.seir", 2, "a file of its own"),
+        ("--vary beta=1,2 --measure R0 -o model.seir", 2, "overwrite the input"),
         ("--vary beta=1,2 --measure R0 --plot p.txt", 1, "must end in .png"),
     ],
 )

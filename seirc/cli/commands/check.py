@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from seirc.cli import terminal
-from seirc.cli.options import add_value_options, load_model, model_files
+from seirc.cli.options import add_value_options, load_file, model_files
 from seirc.diagnostics import SeircError
 
 
@@ -19,7 +19,7 @@ def run(arguments: argparse.Namespace) -> int:
     status = 0
     for path in model_files(arguments.files):
         try:
-            load_model(arguments, path)
+            load_file(arguments, path)
         except SeircError as problem:
             terminal.show_messages(problem.diagnostics)
             status = 1

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from seirc.cli import terminal
-from seirc.cli.options import add_value_options, load_model, model_files
+from seirc.cli.options import add_value_options, load_file, model_files
 from seirc.diagnostics import SeircError
 from seirc.files.watching import changes, files_read
 
@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _compile(arguments: argparse.Namespace, path: Path) -> bool:
     try:
-        model = load_model(arguments, path)
+        model = load_file(arguments, path)
         from seirc.pipeline import compile_model  # after loading, so that a typo is reported at once
 
         written = compile_model(model, arguments.output, arguments.pdf, arguments.html)

@@ -15,8 +15,10 @@ def run(arguments: argparse.Namespace) -> int:
     entries = catalogue()
     if arguments.code is None:
         terminal.show("\n".join(f"{entry.code}  {entry.title}" for entry in entries.values()))
-    elif entry := entries.get(arguments.code.upper().rstrip(":")):
-        terminal.show(_long_form(entry))
+    elif found := [
+        entries[code] for code in entries if arguments.code.upper().rstrip(":") in (code, code[1:])
+    ]:
+        terminal.show("\n\n".join(map(_long_form, found)))
     else:
         arguments.usage_error(f"there is no code `{arguments.code}`; `seirc explain` lists them")
     return 0

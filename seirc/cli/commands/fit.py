@@ -120,13 +120,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from seirc.study.fitting import fit
-    from seirc.study.plots import check_plot_path
 
     observe, where = dict(arguments.observe), dict(arguments.where)
     if len(observe) < len(set(arguments.observe)) or len(where) < len(set(arguments.where)):
         arguments.usage_error("a column may appear only once in --observe, and once in --where")
-    if arguments.plot:
-        check_plot_path(arguments.plot)
     result = fit(
         load_model(arguments),
         arguments.data,

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from seirc.cli.conversion import add_output, deliver
+from seirc.cli.options import check_outputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,5 +17,6 @@ def run(arguments: argparse.Namespace) -> int:
 
     output = arguments.output
     named_after = output if output and output.suffix == ".seir" else arguments.file
+    check_outputs(arguments, [arguments.file])
     deliver(arguments, import_sbml(arguments.file, named_after.name))
     return 0

@@ -52,11 +52,9 @@ def run(arguments: argparse.Namespace) -> int:
     if stochastic.is_asked_for(arguments):
         return stochastic.run(arguments)
 
-    from seirc.study import csv_output, plots
+    from seirc.study import csv_output
     from seirc.study.trajectory import output_times, trajectory
 
-    if arguments.plot:
-        plots.check_plot_path(arguments.plot)
     model = options.load_model(arguments)
     found = trajectory(
         model, output_times(model, arguments.to, arguments.step), arguments.show, arguments.rtol

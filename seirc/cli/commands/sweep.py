@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from seirc import extras
 from seirc.cli import options, terminal
-from seirc.cli.ensembles import add_scheduler, check_outputs, whole_number
+from seirc.cli.ensembles import add_scheduler, whole_number
 
 if TYPE_CHECKING:
     from seirc.study.sweeps.ranking import Influence
@@ -80,7 +80,6 @@ def run(arguments: argparse.Namespace) -> int:
     vary = dict(arguments.vary)
     if len(vary) < len(arguments.vary):
         arguments.usage_error("--vary gives one name twice")
-    check_outputs(arguments, arguments.ranking)
     model = options.load_model(arguments)
     measures = [each for text in arguments.measure for each in options.split_names(text)]
     if not extras.installed("numba") and set(measures) != {"R0"}:

@@ -43,7 +43,7 @@ class Remarks:
         self.warnings.append(Diagnostic(code, message, place, hint))
 
 
-def is_flow(model: Model, name: str) -> bool:
+def is_flow(model: Model, column: str, name: str) -> bool:
     """Whether `name`, which must be something that can be observed, is a flow."""
     kinds = {
         each: kind for each, kind in column_kinds(model).items() if kind in ("compartment", "let", "flow")
@@ -51,6 +51,8 @@ def is_flow(model: Model, name: str) -> bool:
     if name in kinds:
         return kinds[name] == "flow"
     hint = did_you_mean(name, kinds)
+    if not hint and column in kinds:
+        hint = f"the column comes first: if it is {quoted(name)}, write --observe {name}={column}"
     hint = hint or "write --observe COLUMN=NAME; for a sum or a formula, declare a `let` and observe that"
     raise error("E601", f"the model has no compartment, let or flow {quoted(name)}", model.source.name, hint)
 

@@ -62,7 +62,7 @@ def fit(
     """
     choices = Choices(True, encoding, sheet, decimal, date_order, repeats)
     check_settings(observe, likelihood, choices, interval, starts)
-    flows = {column: is_flow(model, name) for column, name in observe.items()}
+    flows = {column: is_flow(model, column, name) for column, name in observe.items()}
     totals = _cumulative_columns(observe, cumulative)
     source = Path(data) if isinstance(data, str | os.PathLike) else data
     timeline = read_timeline(

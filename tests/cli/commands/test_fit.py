@@ -93,6 +93,7 @@ def test_the_plot(cli, data):
     [
         (("--observe", "S=", "--estimate", "beta"), 2, "expected COLUMN=NAME"),
         (("--observe", "S=S,S=I", "--estimate", "beta"), 2, "only once"),
+        (("--observe", "infection=cases", "--estimate", "beta"), 1, "--observe cases=infection"),
         (("--observe", "S", "--estimate", "R0"), 1, "its own interval"),
         (("--observe", "S", "--estimate", "beta", "--start", "2020-03-01"), 1, "holds plain numbers"),
         (("--observe", "S", "--estimate", "beta", "--encoding", "klingon"), 1, "not a known encoding"),
