@@ -3,6 +3,7 @@
 python benchmarks/commands.py
 """
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -10,6 +11,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+
+import seirc
 
 ROUNDS = 5
 PAPERS = sorted((Path(__file__).resolve().parent.parent / "models").glob("*.seir"))
@@ -67,6 +70,7 @@ flow recovery[a in age]: I[a] -> R[a] @ gamma*I[a]
 
 
 def main() -> None:
+    compileall.compile_dir(Path(seirc.__file__).parent, quiet=1)  # as pip has done for SymPy and SciPy
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         jobs = [
