@@ -38,11 +38,12 @@ class Matrix:
 
 @dataclass(frozen=True)
 class Table:
-    """`alignment` has an `l` or an `r` for each column."""
+    """`alignment` has an `l` or an `r` for each column. With `stacked`, fractions are as in a display."""
 
     header: tuple[Text, ...]
     rows: tuple[tuple[Text, ...], ...]
     alignment: str
+    stacked: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,11 @@ class Figure:
 
 @dataclass(frozen=True)
 class Section:
+    """No figure from before floats into one that `stands_alone`."""
+
     title: str
     blocks: tuple[Block, ...]
+    stands_alone: bool = False
 
 
 Block = Paragraph | Statement | Equations | Matrix | Table | Bullets | Figure | Section

@@ -1,6 +1,7 @@
 """Which row and column each node of a diagram gets."""
 
 import random
+from itertools import combinations
 
 Cell = tuple[int, int]  # column, row
 Link = tuple[int, int]
@@ -10,6 +11,8 @@ _NEIGHBOUR_COST = {(1, 0): 0, (0, 1): 8, (-1, 0): 9, (0, -1): 11}
 _FORWARD, _BACKWARD = 4, 1
 _ROW_COST = 3
 _TRIES_PER_NODE = 500
+_SEARCHES, _CROSSING_COST, _BLOCKED_COST = 6, 40, 30
+_FEW, _MANY = 6, 16  # nodes: one search is enough for fewer, and several take too long for more
 
 
 def _reading_order(count: int, links: list[Link]) -> tuple[list[int], set[Link]]:
@@ -58,12 +61,31 @@ def place(count: int, links: list[Link], columns: int) -> list[Cell]:
     weights = {link: _BACKWARD if link in backward else _FORWARD for link in links}
     forward = [link for link in links if link not in backward]
     if any(cells[a][1] != cells[b][1] or abs(cells[a][0] - cells[b][0]) > 1 for a, b in forward):
-        cells = _improved(cells, weights, columns)
+        seeds = range(_SEARCHES if _FEW < count <= _MANY else 1)
+        found = [_improved(dict(cells), weights, columns, seed) for seed in seeds]
+        cells = min(found, key=lambda each: _tangle(each, weights))
     used = [sorted({cell[axis] for cell in cells.values()}) for axis in (0, 1)]
     return [(used[0].index(cells[node][0]), used[1].index(cells[node][1])) for node in range(count)]
 
 
-def _improved(cells: dict[int, Cell], weights: dict[Link, int], columns: int) -> dict[int, Cell]:
+def _side(a: Cell, b: Cell, point: Cell) -> int:
+    return (b[0] - a[0]) * (point[1] - a[1]) - (b[1] - a[1]) * (point[0] - a[0])
+
+
+def _tangle(cells: dict[int, Cell], weights: dict[Link, int]) -> int:
+    """The arrows' length, and how often they would cross each other or a box if they ran straight."""
+    lines = {(min(cells[a], cells[b]), max(cells[a], cells[b])) for a, b in weights}
+    crossings = sum(
+        _side(a, b, c) * _side(a, b, d) < 0 and _side(c, d, a) * _side(c, d, b) < 0
+        for (a, b), (c, d) in combinations(lines, 2)
+    )
+    blocked = sum(a < cell < b and _side(a, b, cell) == 0 for a, b in lines for cell in cells.values())
+    length = sum(weight * _length(cells[a], cells[b]) for (a, b), weight in weights.items())
+    rows = sum(_ROW_COST * row for _, row in cells.values())
+    return length + rows + _CROSSING_COST * crossings + _BLOCKED_COST * blocked
+
+
+def _improved(cells: dict[int, Cell], weights: dict[Link, int], columns: int, seed: int) -> dict[int, Cell]:
     """Swap cells, accepting ever smaller losses. Whole numbers only, so that machines agree."""
     touching = {node: [link for link in weights if node in link] for node in cells}
     occupant = {cell: node for node, cell in cells.items()}
@@ -80,7 +102,7 @@ def _improved(cells: dict[int, Cell], weights: dict[Link, int], columns: int) ->
             if node is not None:
                 cells[node], occupant[cell] = cell, node
 
-    chance = random.Random(0).random
+    chance = random.Random(seed).random
     best, excess = dict(cells), 0
     tries = _TRIES_PER_NODE * min(len(cells), 20)
     for left in range(tries, 0, -1):

@@ -90,11 +90,11 @@ def equations(block: Equations, notation: Notation) -> str:
     return '<div class="scroll"><div class="equations">\n' + "\n".join(cells) + "\n</div></div>"
 
 
-def text(parts: Text, notation: Notation) -> str:
-    return "".join(_part(part, notation) for part in parts)
+def text(parts: Text, notation: Notation, display: bool = False) -> str:
+    return "".join(_part(part, notation, display) for part in parts)
 
 
-def _part(part: Inline, notation: Notation) -> str:
+def _part(part: Inline, notation: Notation, display: bool) -> str:
     match part:
         case str():
             return escape(part)
@@ -105,4 +105,4 @@ def _part(part: Inline, notation: Notation) -> str:
             return f"{opening}{escape(part.text)}</strong>"
         case Mark():
             return f'<span class="mark {part.name.lower()}">{part.value}</span>'
-    return _pieces(Typesetter(notation, _PHONE, display=False).row(part), False)
+    return _pieces(Typesetter(notation, PAGE / 2 if display else _PHONE, display).row(part), display)

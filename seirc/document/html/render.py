@@ -101,12 +101,9 @@ class _Page:
 
     def _table(self, table: nodes.Table) -> str:
         def line(cells: tuple[Text, ...], tag: str) -> str:
-            aligned = zip(cells, table.alignment, strict=True)
-            return (
-                "<tr>"
-                + "".join(f'<{tag} class="{to}">{self.text(cell)}</{tag}>' for cell, to in aligned)
-                + "</tr>"
-            )
+            written = (text(cell, self._notation, table.stacked) for cell in cells)
+            aligned = zip(written, table.alignment, strict=True)
+            return "<tr>" + "".join(f'<{tag} class="{to}">{cell}</{tag}>' for cell, to in aligned) + "</tr>"
 
         head, body = line(table.header, "th"), "\n".join(line(row, "td") for row in table.rows)
         return f'<div class="scroll"><table>\n<thead>{head}</thead>\n<tbody>\n{body}\n</tbody></table></div>'

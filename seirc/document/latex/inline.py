@@ -13,16 +13,17 @@ from seirc.model.expressions import Expr
 
 PAGE = 41.0  # the width of the text, in ems
 MARKS = {Mark.PROVED: "\\proved{}", Mark.COMPUTED: "\\computed{}", Mark.UNDECIDED: "\\undecided{}"}
-_MARK_WIDTH = 5.6
 _LONGEST_FORMULA = 22.0  # ems that run without a chance to break
 
 
 @dataclass(frozen=True)
 class Writer:
     notation: Notation
+    display: bool = False
 
     def row(self, formula: Expr, room: float = PAGE) -> Row:
-        return Typesetter(self.notation, room, display=False).row(formula)
+        # A fraction that is shrunk a little reads better than one that is written on the line.
+        return Typesetter(self.notation, 1.15 * room + 2 if self.display else room, self.display).row(formula)
 
     def text(self, text: Text, room: float = PAGE) -> str:
         """Text for lines of `room` ems."""
@@ -39,12 +40,20 @@ class Writer:
                 return f"\\{'alarming' if part.alarming else 'textbf'}{{{escape(part.text, longest / 1.15)}}}"
             case Mark():
                 return MARKS[part]
-        lines = break_lines(self.row(part, room), min(room, _LONGEST_FORMULA), mark_products=False)
-        return "$" + "\\allowbreak ".join(fitted(line, room) for line in lines) + "$"
+        lines = break_lines(
+            self.row(part, room), room if self.display else min(room, _LONGEST_FORMULA), mark_products=False
+        )
+        style = "\\displaystyle " * self.display
+        return f"${style}" + "\\allowbreak ".join(fitted(line, room, style) for line in lines) + "$"
 
     def width(self, text: Text) -> float:
         """On one line, in ems."""
         return sum(map(self._width, text))
+
+    def narrowest(self, text: Text) -> float:
+        """With a line for each word."""
+        pieces = (each for part in text for each in (part.split() if isinstance(part, str) else [part]))
+        return max(map(self._width, pieces), default=0.0)
 
     def _width(self, part: Inline) -> float:
         match part:
@@ -53,5 +62,5 @@ class Writer:
             case Code() | Strong():
                 return text_width(part.text, "code" if isinstance(part, Code) else "bold")
             case Mark():
-                return _MARK_WIDTH
+                return 0.9 * text_width(part.value) + 0.5
         return width(self.row(part))

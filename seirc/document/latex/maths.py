@@ -10,7 +10,7 @@ from seirc.document.maths.names import Notation
 from seirc.document.nodes import Equations
 
 _FONTS = {"upright": "mathrm", "word": "mathit", "bold": "mathbf", "script": "mathcal"}
-_KEPT_TOGETHER = 6  # lines
+_KEPT_TOGETHER = 4  # lines, of a whole display or of one equation in it
 _BRACKETS = {"|": "\\vert ", "⌊": "\\lfloor ", "⌋": "\\rfloor "}
 
 
@@ -79,11 +79,15 @@ def _box(box: b.Box) -> str:
 
 def equations(block: Equations, notation: Notation, room: float) -> str:
     rows, room = align(block.rows, notation, room)
-    lines = []
+    lines, tied = [], []
     for row in rows:
-        for position, line in enumerate(break_lines(row.right, room)):
+        broken = break_lines(row.right, room)
+        for position, line in enumerate(broken):
             relation = isinstance(line[0], b.Operator) and line[0].role == "relation"
             lead = f"{maths(row.left)} &" if position == 0 else "&" if relation else "&\\quad{}"
             lines.append(f"{lead} " + fitted(line, room - 1 if position else room, "\\displaystyle "))
-    end = " \\\\*\n" if len(lines) <= _KEPT_TOGETHER else " \\\\\n"
-    return "\\begin{align*}\n" + end.join(lines) + "\n\\end{align*}"
+            tied.append(position < len(broken) - 1 and len(broken) <= _KEPT_TOGETHER)
+    short = len(lines) <= _KEPT_TOGETHER
+    ends = [" \\\\*\n" if tie or short else " \\\\\n" for tie in tied[:-1]]
+    body = "".join(line + end for line, end in zip(lines, [*ends, "\n"], strict=True))
+    return f"\\begin{{align*}}\n{body}\\end{{align*}}"

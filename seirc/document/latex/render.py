@@ -9,13 +9,14 @@ from seirc.document.latex import plots
 from seirc.document.latex.diagram import flow_diagram
 from seirc.document.latex.inline import MARKS, PAGE, Writer
 from seirc.document.latex.maths import equations, maths
-from seirc.document.latex.tables import KEPT_TOGETHER, table
+from seirc.document.latex.tables import table
 from seirc.document.latex.text import escape
 from seirc.document.maths.matrices import fit_matrix
 from seirc.document.maths.names import Notation
 from seirc.files.output import GENERATED_MARK
 
 _SOURCE_WIDTH = 110
+_LEADS = (nodes.Paragraph, nodes.Statement)
 _HEADINGS = ("section", "subsection", "paragraph")
 
 
@@ -23,7 +24,7 @@ def to_latex(document: nodes.Document) -> str:
     writer = Writer(Notation(document.names))
     size = "LARGE" if len(document.title) < 120 else "large"
     body = [
-        f"{{\\raggedright\\{size}\\bfseries {escape(document.title)}\\par}}",
+        f"{{\\raggedright\\{size}\\bfseries\\boldmath {escape(document.title)}\\par}}",
         *(f"{{\\raggedright\\small {writer.text(line)}\\par}}" for line in document.byline),
         *_blocks(document.blocks, writer, 0),
     ]
@@ -46,26 +47,32 @@ def _wrapped(line: str) -> str:
     return textwrap.fill(line, _SOURCE_WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
-def _kept_together(blocks: tuple[nodes.Block, ...]) -> int:
+def _kept_together(blocks: tuple[nodes.Block, ...], writer: Writer) -> int:
     """The lines that must be left on the page, so that a heading or a lead stays with what follows it."""
     match blocks[:2]:
-        case (nodes.Section(_, (nodes.Figure(), *_) | (nodes.Statement(), nodes.Figure(), *_)), *_):
+        case (nodes.Section(_, (nodes.Figure(), *_)), *_):
             return 20
+        case (nodes.Section(_, (nodes.Paragraph(), nodes.Equations(), nodes.Statement(), *_)), *_):
+            return 8
         case (nodes.Section(_, inner), *_):
-            return 3 + max(3, _kept_together(inner))
+            return 3 + max(2, _kept_together(inner, writer))
         case (nodes.Paragraph() | nodes.Statement(), nodes.Table()):
-            return 2 + _kept_together(blocks[1:])
-        case (nodes.Table(_, rows), *_):
-            return 3 + (len(rows) + len(rows) // 6 if len(rows) <= KEPT_TOGETHER else 3)
+            return 1 + _kept_together(blocks[1:], writer)
+        case (nodes.Table() as first, *_):
+            return table(first, writer)[1]
     return 0
 
 
 def _blocks(blocks: tuple[nodes.Block, ...], writer: Writer, depth: int) -> Iterator[str]:
     for position, block in enumerate(blocks):
-        if not (depth and position == 0) and (lines_needed := _kept_together(blocks[position:])):
-            yield f"\\need{{{lines_needed}\\baselineskip}}"
+        # A heading, or the sentence that leads to a table, has asked for the room already.
+        led = isinstance(block, nodes.Table) and isinstance(blocks[position - 1], _LEADS)
+        asked = led if position else depth > 0
+        if not asked and (needed := _kept_together(blocks[position:], writer)):
+            yield f"\\need{{{needed}\\baselineskip}}"
         match block:
-            case nodes.Section(title, inner):
+            case nodes.Section(title, inner, stands_alone):
+                yield from ["\\settle"] * stands_alone
                 yield f"\\{_HEADINGS[depth]}{{{escape(title)}}}"
                 yield from _blocks(inner, writer, depth + 1)
             case nodes.Paragraph(text):
@@ -80,7 +87,7 @@ def _blocks(blocks: tuple[nodes.Block, ...], writer: Writer, depth: int) -> Iter
                     yield f"\\begin{{align*}}\n{maths(row)}\n\\end{{align*}}"
                 yield from _blocks(tuple(following), writer, depth)
             case nodes.Table():
-                yield table(block, writer)
+                yield table(block, writer)[0]
             case nodes.Bullets(items):
                 lines = "\n".join(f"\\item {writer.text(item, PAGE - 3)}" for item in items)
                 yield f"\\begin{{points}}\n{lines}\n\\end{{points}}"

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import pairwise
 
 from seirc.document.maths.boxes import text_width
 from seirc.document.maths.names import GREEK
@@ -25,6 +26,7 @@ _TEXT = {
     # The text fonts lack these or have other signs in their places; the typewriter font has all of ASCII.
     **{character: f"\\ascii{{{ord(character)}}}" for character in '\\{}$^~"_'},
     **_table(r"%\% &\& #\# `\ascii{18} --{} ''{} [{[} ]{]} *{*} ⁄/ …\ldots{} ¡!`{} ¿?`{}"),
+    "\u00a0": "~",
     **_table(r"‐-{} ‑-{} –--{} —---{} ‘{}`{} ’'{} “{}``{} ”''{} „,,"),
     **_table(r"ß\ss{} æ\ae{} œ\oe{} ø\o{} ł\l{} ı\i{} Æ\AE{} Œ\OE{} Ø\O{} Ł\L{}"),
 }
@@ -96,12 +98,21 @@ def _glyphs(word: str) -> list[str]:
     return [_glyph(cluster) for cluster in _CLUSTER.findall(unicodedata.normalize("NFC", word))]
 
 
+def _breakable(glyphs: list[str]) -> str:
+    """A long word may break anywhere, but rather after an underscore or before an index."""
+    joints = (
+        "\\allowbreak " if before.endswith("{95}") or after in ("[", _TEXT["["]) else "\\cut "
+        for before, after in pairwise(glyphs)
+    )
+    return "".join(glyph + joint for glyph, joint in zip(glyphs, [*joints, ""], strict=True))
+
+
 def escape(text: str, longest: float = LONGEST_WORD) -> str:
     """Text in which any word wider than `longest` ems may break between its letters."""
     words = []
-    for word in re.split(r"\s+", text):
+    for word in re.split(r"[^\S\u00a0]+", text):
         if text_width(word) > longest:
-            words.append("\\cut ".join(_glyphs(word)))
+            words.append(_breakable(_glyphs(word)))
         else:
             words.append(word if _PLAIN.fullmatch(word) else "".join(_glyphs(word)))
     return " ".join(words)
@@ -113,10 +124,12 @@ def code(text: str, longest: float = LONGEST_WORD) -> str:
     def glyph(cluster: str) -> str:
         if len(cluster) == 1 and cluster in "\\{}$^~_%&#<>|\"'`":
             return f"\\symbol{{{_QUOTES.get(cluster, ord(cluster))}}}"
-        return cluster if cluster.isascii() and cluster.isprintable() else f"\\textrm{{{_glyph(cluster)}}}"
+        if cluster.isascii() and cluster.isprintable():
+            return cluster
+        return _accented(cluster) or f"\\textrm{{{_glyph(cluster)}}}"
 
     words = [
-        ("\\cut " if text_width(word, "code") > longest else "").join(map(glyph, _CLUSTER.findall(word)))
+        (_breakable if text_width(word, "code") > longest else "".join)([*map(glyph, _CLUSTER.findall(word))])
         for word in re.split(r"\s+", unicodedata.normalize("NFC", text))
     ]
     return f"\\texttt{{{' '.join(words)}}}"

@@ -18,10 +18,19 @@ _USUAL_ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
 _WIDTHS = {
     **dict.fromkeys("abcdeghknopqrsuvxyz", 0.54),
     **dict.fromkeys("0123456789", 0.5),
-    **dict.fromkeys(" ijlt.,;:!'()[]", 0.36),
+    **dict.fromkeys(" ijlt.,;:!'()[]·", 0.36),
     **dict.fromkeys("fIJ-/*_", 0.56),
     **dict.fromkeys("mw%", 0.86),
     **dict.fromkeys("MW∞…—", 1.1),
+}
+# In a word, letters are narrower than they are as symbols: the wider of their roman and italic forms.
+_WORD_WIDTHS = {
+    **dict.fromkeys("fijl", 0.32),
+    **dict.fromkeys("rst", 0.41),
+    **dict.fromkeys("cez", 0.46),
+    **dict.fromkeys("ago", 0.52),
+    **dict.fromkeys("bdhnpu", 0.56),
+    **dict.fromkeys("BCEFLPSTZ", 0.72),
 }
 _ROLE_SPACE = {"relation": 0.6, "binary": 0.5, "comma": 0.17, "times": 0.17, "open": 0.3, "close": 0.3}
 
@@ -30,7 +39,7 @@ _ROLE_SPACE = {"relation": 0.6, "binary": 0.5, "comma": 0.17, "times": 0.17, "op
 def _character_width(character: str) -> float:
     if character in _WIDTHS:
         return _WIDTHS[character]
-    if " " <= character <= "~" or character in "−×·≤≥≠≈∈–‘’“”":
+    if " " <= character <= "~" or character in "−×≤≥≠≈∈–‘’“”":
         return 0.86
     if "α" <= character <= "ω" or character in "ϕϵϑµ":
         return 0.64
@@ -43,6 +52,8 @@ def _character_width(character: str) -> float:
 def text_width(text: str, style: Style = "upright") -> float:
     if style == "code":
         return sum(_CODE_WIDTH if " " <= each <= "~" else _character_width(each) for each in text)
+    if style in ("upright", "word"):
+        return sum(_WORD_WIDTHS.get(each) or _character_width(each) for each in text)
     return sum(map(_character_width, text)) * (1.15 if style == "bold" else 1.0)
 
 
@@ -53,7 +64,7 @@ class Atom:
 
     @cached_property
     def width(self) -> float:
-        return text_width(self.text, self.style) + (0.05 if self.style == "italic" else 0)
+        return text_width(self.text, self.style) + {"italic": 0.05, "word": 0.1}.get(self.style, 0)
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,12 @@ def _opened(row: Row, room: float, depth: int = 0) -> Iterator[tuple[Box, int]]:
         yield replace(box, base=close) if isinstance(box, Scripts) else close, depth
 
 
+def _cost(place: tuple[int, float, int], room: float) -> tuple[bool, int, int]:
+    """Of a break. Between the terms of a sum, a short line is no fault."""
+    position, before, reluctance = place
+    return before < _LEAST_FILL * room and reluctance != _RELUCTANCE["binary"], reluctance, -position
+
+
 def break_lines(row: Row, room: float, *, mark_products: bool = True) -> list[Row]:
     """Lines of at most `room` ems, except where a single box is wider.
 
@@ -39,15 +45,19 @@ def break_lines(row: Row, room: float, *, mark_products: bool = True) -> list[Ro
     lines: list[list[Box]] = []
     line: list[Box] = []
     breaks: list[tuple[int, float, int]] = []  # position in the line, width before it, reluctance
-    used = 0.0
+    used, within_term = 0.0, False
     for box, depth in _opened(row, room - _MARGIN):
         role = box.role if isinstance(box, Operator) else ""
+        if within_term and role == "binary" and depth == 0:  # the tail of a term would seem to begin the next
+            lines.append(line)
+            line, breaks, used, within_term = [], [], 0.0, False
         if line and role in _RELUCTANCE:
             breaks.append((len(line) + (role == "comma"), used, _RELUCTANCE[role] + _INSIDE_BRACKETS * depth))
         line.append(box)
         used += box.width
         while used > room and (usable := [each for each in breaks if 0 < each[0] < len(line)]):
-            cut, _, _ = min(usable, key=lambda each: (each[1] < _LEAST_FILL * room, each[2], -each[0]))
+            cut, _, reluctance = min(usable, key=lambda each: _cost(each, room))
+            within_term = mark_products and reluctance > _RELUCTANCE["binary"]
             lines.append(line[:cut])
             line, removed = line[cut:], width(tuple(line[:cut]))
             breaks = [(at - cut, before - removed, cost) for at, before, cost in breaks if at > cut]

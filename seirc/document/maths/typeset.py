@@ -53,10 +53,14 @@ def _core(box: Box) -> Box:
     return _core(box.base) if isinstance(box, Scripts) else box
 
 
+def _is_word(box: Box) -> bool:
+    return isinstance(core := _core(box), Atom) and core.style in ("word", "code")
+
+
 def _needs_dot(left: Box, right: Box) -> bool:
     """Side by side, words would run together, and `2` and a fraction would be a mixed number."""
     left, right = _core(left), _core(right)
-    if any(isinstance(box, Atom) and box.style in ("word", "code") for box in (left, right)):
+    if _is_word(left) or _is_word(right):
         return True
     after_number = isinstance(left, Atom) and left.text[0].isdigit()
     return after_number if isinstance(right, b.Stack) else isinstance(right, Atom) and right.text[0].isdigit()
@@ -107,8 +111,7 @@ class Typesetter:
             case e.Mul(factors):
                 return self._product(factors)
             case e.Div(numerator, denominator):
-                inner = replace(self, display=False)  # fractions within fractions are hard to read
-                return self._quotient(inner._piece(numerator), inner._piece(denominator))
+                return self._fraction(numerator, denominator)
             case e.Pow(base, exponent):
                 above = self._small(exponent)
                 if b.width(above) > self.room / 2:
@@ -194,6 +197,14 @@ class Typesetter:
             row += (_DOT if _needs_dot(row[-1], factor[0]) else _GAP, *factor)
         return tuple(row), _Binding.OPEN if last[1] == _Binding.OPEN else _Binding.PRODUCT
 
+    def _fraction(self, numerator: e.Expr, denominator: e.Expr) -> _Piece:
+        """Fractions within fractions are hard to read, so only the outermost that fits is stacked."""
+        inner = replace(self, display=False)
+        piece = self._quotient(inner._piece(numerator), inner._piece(denominator))
+        if self.display and piece[1] == _Binding.OPEN:
+            return inner._quotient(self._piece(numerator), self._piece(denominator))
+        return piece
+
     def _quotient(self, numerator: _Piece, denominator: _Piece) -> _Piece:
         stack = b.Stack(numerator[0], denominator[0])
         if self.display and stack.width <= self.room - 2:
@@ -240,7 +251,8 @@ class Typesetter:
         if node.mark != "derivative":
             time = Fenced((Atom("0" if node.mark == "initial" else "∞"),))
             return (*_at_least(_Binding.ATOM, name), time), _Binding.POWER
-        above = (Atom("d"), *_at_least(_Binding.ATOM, name)), _Binding.ATOM
+        (changing,) = _at_least(_Binding.ATOM, name)
+        above = (Atom("d"), *[_GAP] * _is_word(changing), changing), _Binding.ATOM
         return self._quotient(above, ((Atom("d"), self._name(e.Time())), _Binding.ATOM))
 
     def _quantity(self, node: e.Quantity) -> _Piece:

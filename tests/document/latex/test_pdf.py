@@ -5,9 +5,11 @@ import subprocess
 import pytest
 
 from seirc.diagnostics import SeircError
+from seirc.document.figures import Bars
 from seirc.document.latex.pdf import build_pdf, run_pdflatex
 from seirc.document.latex.render import to_latex
-from seirc.document.nodes import Document, Equations, Paragraph, Table
+from seirc.document.latex.text import code
+from seirc.document.nodes import Document, Equations, Figure, Paragraph, Table
 from seirc.document.symbols import chain
 from seirc.files.output import GENERATED_MARK
 from tests.support.documents import AWKWARD, faults, name, needs_tex, sampler
@@ -50,6 +52,24 @@ def test_every_character_builds_in_text_and_in_names():
         Equations(tuple(chain(name("x"), "=", name(word.replace("[", ""))) for word in words)),
     )
     assert faults(run_pdflatex(to_latex(Document(words[0], (), blocks)))[1]) == []
+
+
+@needs_tex
+def test_floating_figures_and_long_tables_share_pages_without_overflow():
+    figure = Figure(Bars(("x",), (name("a"),) * 12, (1.0,) * 12), ("A figure.",))
+    blocks = [
+        block
+        for rows in range(3, 45, 4)
+        for block in (figure, Paragraph(("A lead.",)), Table((("a",),), ((("1",),),) * rows, "l"))
+    ]
+    assert faults(run_pdflatex(to_latex(Document("", (), tuple(blocks))))[1]) == []
+
+
+def test_a_long_name_breaks_at_its_underscores_and_a_heading_not_within_a_word():
+    wide = (name("x"), " long" * 40)
+    source = to_latex(Document("", (), (Table((("Compartment",), ("b",)), (((name("S"),), wide),), "ll"),)))
+    assert "Compartment" in source
+    assert r"\symbol{95}\allowbreak" in code("no_vertical_transmission")
 
 
 @needs_tex
