@@ -44,9 +44,9 @@ def direction(bifurcation: Bifurcation) -> Statement:
 def _bifurcation(w: Writing, bifurcation: Bifurcation) -> list[Block]:
     a, b = Symbol("a", "a", "bold"), Symbol("b", "b", "bold")
     method = say(
-        "Scale {} by the factor at which {}. On the centre manifold there, the coefficients {} and {} of"
-        " Castillo-Chavez and Song (2004) decide the direction: with {}, it is forward if {} and backward"
-        " if {}.",
+        "Multiply the rate of {} by the factor that makes {}. On the centre manifold there, the"
+        " coefficients {} and {} of Castillo-Chavez and Song (2004) decide the direction: with {}, it is"
+        " forward if {} and backward if {}.",
         codes(grouped(bifurcation.scaled, (flow.name for flow in w.flat.flows))),
         *(chain(R0, "=", _ONE), a, b, chain(b, ">", _ZERO), chain(a, "<", _ZERO), chain(a, ">", _ZERO)),
     )
@@ -60,7 +60,7 @@ def _bifurcation(w: Writing, bifurcation: Bifurcation) -> list[Block]:
         and not bifurcation.proved
         and w.is_readable("the general criterion for the bifurcation", [bifurcation.criterion], 250)
     ):
-        blocks.append(Statement(Mark.PROVED, ("In general it is backward where",)))
+        blocks.append(Statement(Mark.PROVED, ("In general, the bifurcation is backward where",)))
         blocks += w.displayed([chain(w.formula(bifurcation.criterion), ">", _ZERO)])
     return [*blocks, direction(bifurcation)]
 
@@ -84,11 +84,11 @@ def _diagram(w: Writing, diagram: Diagram) -> list[Block]:
             start = end
     curves.append(Curve((), (), (), 6, dots=tuple((point.r0, point.infection) for point in diagram.special)))
     caption = say(
-        "Equilibria as transmission is scaled, computed with the other values as given. Solid lines are"
-        " stable and dashed lines are not; the dotted line is at the given values."
+        "The bifurcation diagram, computed by scaling transmission with the other values as given. Solid"
+        " lines are stable and dashed lines are not; the dotted line is at the given values."
     )
     if diagram.special:
         dots = (say("{} at {}", _SPECIAL[each.kind], equal(R0, None, each.r0)) for each in diagram.special)
-        caption += say(" Dots mark {}.", listed(dots, 6))
+        caption += say(" {} {}.", "Dots mark" if diagram.special[1:] else "The dot marks", listed(dots, 6))
     plot = Plot((R0,), ("total infected at equilibrium",), tuple(curves), (diagram.r0,))
     return [Figure(plot, (*caption, " ", *w.words(*diagram.notes)))]

@@ -42,14 +42,15 @@ def description(model: Model) -> Section:
     blocks: list[Block] = [
         *(Paragraph(_index(index)) for index in model.indices),
         *table({"Compartment": "l", "Meaning": "l", "Initial value": "r"}, compartments),
-        Paragraph(say("Each rate is the total rate of its flow.") + unit + _recovered(model)),
+        Paragraph(_on_flows(model) + unit + _recovered(model)),
         *table({"": "r", "Flow": "l", "From, to": "l", "Rate": "l", "Meaning": "l"}, flows),
         *equations(model),
         *table({"Quantity": "l", "Meaning": "l", "Value": "r"}, lets),
     ]
     if parameters:
         values = table({"Parameter": "l", "Meaning": "l", "Value": "r", "Range": "r"}, parameters)
-        lead = Paragraph(say("Parameters are non-negative unless the table gives another range."))
+        ranges = " unless the table gives another range" * any(row[-1] for row in parameters)
+        lead = Paragraph(say("Parameters are non-negative{}.", ranges))
         blocks.append(Section("Parameters", (lead, *values, *_matrices(model))))
     if model.events:
         blocks.append(
@@ -58,13 +59,18 @@ def description(model: Model) -> Section:
     return Section("The model", tuple(blocks))
 
 
+def _on_flows(model: Model) -> Text:
+    is_open = any(not (flow.sources and flow.targets) for flow in model.flows)
+    outside = say(", and {} is the outside of the model", _OUTSIDE) if is_open else ()
+    return say("Each rate is the total rate of its flow{}.", outside)
+
+
 def _recovered(model: Model) -> Text:
     if not any(flow.recovered for flow in model.flows):
         return ()
     return say(
         " The flows were recovered from the equations as typed: equal and opposite terms became transfers,"
-        " and a term with no partner enters from or leaves to the outside, {}.",
-        _OUTSIDE,
+        " and a term with no partner became a flow from or to the outside."
     )
 
 
@@ -119,7 +125,10 @@ def _matrices(model: Model) -> list[Block]:
         cells, across = [given(known[cell] or 0) for cell in each.cells], each.shape[1]
         rows = tuple(tuple(cells[start : start + across]) for start in range(0, len(cells), across))
         down, along = (Code(index.name) for index in each.indices)
-        blocks += [Paragraph(say("With {} down and {} across,", down, along)), Matrix(name(each.name), rows)]
+        blocks += [
+            Paragraph(say("With rows by {} and columns by {},", down, along)),
+            Matrix(name(each.name), rows),
+        ]
     return blocks
 
 
@@ -163,7 +172,7 @@ def assignments(changes: tuple[Assignment, ...], relation: str = "=") -> Text:
 def _event(event: Event, model: Model) -> Text:
     unit = model.time_unit.removesuffix("s") or "time"
     if event.condition:
-        when = say("Whenever {} turns true", event.condition)
+        when = say("Each time that {} turns true", event.condition)
     elif event.period:
         when = say("At intervals of {}", event.period)
         for word, time in (("from", event.start), ("until", event.end)):

@@ -40,7 +40,8 @@ def title_of(w: Writing, position: int) -> str:
         if w.has_infection
         else "equilibrium"
     )
-    return f"{kind.capitalize()} {position + 1}" if len(states) > 1 else f"The {kind}"
+    alike = [k for k, state in enumerate(states) if state.boundary == states[position].boundary]
+    return f"{kind.capitalize()} {alike.index(position) + 1}" if len(alike) > 1 else f"The {kind}"
 
 
 def equilibria(w: Writing) -> Section:
@@ -139,7 +140,7 @@ def _reduction(w: Writing, reduction: Reduction) -> list[Block]:
         *(
             [Paragraph(("where",)), *w.displayed(rows)]
             if w.is_readable("the coefficients of the equilibrium's polynomial", reduction.coefficients)
-            else []
+            else [Paragraph(("whose coefficients are too long to print here.",))]
         ),
         Paragraph(("Each root at which no compartment is negative gives a state:",)),
     ]

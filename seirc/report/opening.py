@@ -6,7 +6,7 @@ from seirc.analysis.evidence import LeftOut
 from seirc.analysis.stability.local import LocalStability
 from seirc.document.inline import Mark, Text, joined, listed, say
 from seirc.document.nodes import Block, Paragraph, Section, Statement
-from seirc.document.symbols import R0, Marked, chain
+from seirc.document.symbols import R0, Marked, Symbol, chain
 from seirc.model import expressions as ex
 from seirc.model.ir import family_of
 from seirc.report.bifurcation import direction
@@ -17,7 +17,7 @@ from seirc.report.reproduction import r0_result
 from seirc.report.review import tally
 from seirc.report.sensitivity import what_matters
 from seirc.report.simulation import course
-from seirc.report.stability import local_stabilities
+from seirc.report.stability import local_stabilities, proved_of
 from seirc.report.time_course import periodic_threshold, phase_range
 from seirc.report.wording import counted, equal, name
 from seirc.report.writing import Writing
@@ -27,6 +27,11 @@ _KEY = say(
     "Statements are marked {} where algebra establishes them for all admissible values, {} where they were"
     " worked out at the given values only, and {} where neither was possible.",
     *Mark,
+)
+_X = Symbol("x", "x")
+_STATES = say(
+    " Throughout, {} is a value at the disease-free state, and {} one at an equilibrium with infection.",
+    *(Marked(_X, "dfe"), Marked(_X, "endemic")),
 )
 
 
@@ -46,9 +51,9 @@ def opening(w: Writing) -> Section:
         ),
         *(attack_rate(w) if w.has_infection and not w.varies else []),
         *what_matters(w),
-        *([Paragraph((tally(w), " The review gives each verdict."))] if w.model.claims else []),
+        *([Paragraph((tally(w), " The review has the details."))] if w.model.claims else []),
         *flow_diagram(w.model, *colours),
-        Paragraph(_KEY),
+        Paragraph(_KEY + _STATES * w.has_infection),
     ]
     return Section("Summary", tuple(blocks))
 
@@ -91,6 +96,8 @@ def _long_run(w: Writing) -> list[Block]:
     overall = w.findings.stability.global_dfe
     if not isinstance(overall, LeftOut) and overall.theorem.proved:
         blocks.append(Statement(Mark.PROVED, w.words(overall.theorem.statement)))
+    if len(found.states) == 1:
+        blocks += proved_of(w, local_stabilities(w)[0])[-1:]
     return blocks
 
 

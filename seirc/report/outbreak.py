@@ -1,10 +1,14 @@
 """The section on a closed population: the final size and the herd-immunity threshold."""
 
+from collections.abc import Mapping
+
 from seirc.analysis.evidence import LeftOut
 from seirc.document.inline import Mark, Text, listed, say
 from seirc.document.nodes import Block, Paragraph, Section, Statement
 from seirc.document.symbols import Marked, chain
-from seirc.report.wording import as_clause, equal, name, percent
+from seirc.model.ir import family_of
+from seirc.model.values import starting_values
+from seirc.report.wording import as_clause, equal, name, optional, percent, table
 from seirc.report.writing import Writing
 
 _MOST_RELATIONS = 4
@@ -17,7 +21,9 @@ def outbreak(w: Writing) -> Section:
 
 
 def _assumption(w: Writing, assumes: str) -> Text:
-    return say("This assumes that {}", w.words(as_clause(assumes)))
+    origins = getattr(w.threshold.infection, "origins", {}).values()
+    hosts = {family_of(cell) for cells in origins for cell in cells}
+    return say("This assumes that {}", w.words(as_clause(assumes), named=hosts))
 
 
 def attack_rate(w: Writing) -> list[Block]:
@@ -37,13 +43,27 @@ def _final_size(w: Writing) -> list[Block]:
         blocks.append(Statement(w.algebra, ("The susceptible who escape the outbreak are given by",)))
         blocks += w.displayed(chain(w.formula(left), "=", w.formula(right)) for left, right in size.relations)
         blocks += w.numbers(size.numbers)
-    if size.remaining:
+    if size.remaining and len(size.remaining) > _MOST_RELATIONS:
+        blocks += _by_group(w, size.remaining)
+    elif size.remaining:
         scale = max(size.remaining.values())
         ends = (
             equal(Marked(name(cell), "final"), None, value, scale) for cell, value in size.remaining.items()
         )
-        blocks.append(Statement(Mark.COMPUTED, say("From the given initial state, {}.", listed(ends, 20))))
+        blocks.append(Statement(Mark.COMPUTED, say("From the given initial state, {}.", listed(ends))))
     return [*blocks, *attack_rate(w), Paragraph(_assumption(w, size.assumes))]
+
+
+def _by_group(w: Writing, remaining: Mapping[str, float]) -> list[Block]:
+    start, scale = starting_values(w.model), max(remaining.values())
+    rows = [
+        (name(cell), optional(left, scale), percent(1 - left / first) if (first := start[cell]) else None)
+        for cell, left in remaining.items()
+    ]
+    return [
+        Statement(Mark.COMPUTED, ("From the given initial state, the outbreak ends as follows.",)),
+        *table({"Susceptible": "l", "Never infected": "r", "Share infected": "r"}, rows),
+    ]
 
 
 def herd_immunity(w: Writing) -> list[Block]:

@@ -2,6 +2,7 @@
 
 import sympy
 
+from seirc.analysis.system import System
 from seirc.analysis.threshold_results import Population
 from seirc.document.inline import Mark, Text, listed, say
 from seirc.document.nodes import Block, Paragraph, Section, Statement
@@ -18,7 +19,9 @@ _ZERO = ex.number(0)
 def properties(w: Writing) -> Section:
     blocks = _non_negativity(w)
     populations = w.threshold.populations
-    if len(populations) > _MOST_LISTED and all(each.conserved for each in populations):
+    if len(populations) > (2 if w.model.indices else _MOST_LISTED) and all(
+        each.conserved for each in populations
+    ):
         first = compartments(populations[0].compartments, w.model)
         text = (
             "The compartments fall into {} groups that exchange no members, the first being {}. The flows"
@@ -94,17 +97,27 @@ def _population(w: Writing, population: Population) -> list[Block]:
         blocks.append(Paragraph(say("{} has a rate of change that is too long to print.", total_is)))
     if bound is None or not _amount(w, population):
         return [*blocks, Statement(Mark.UNDECIDED, say("{} was not proved to be bounded.", total))]
-    assumed = "As long as no compartment is negative, " * bool(w.threshold.non_negativity.conditions)
-    assumed = assumed or "Between events, " * bool(w.model.events)
+    premises = ["no compartment is negative"] * bool(w.threshold.non_negativity.conditions)
+    premises += ["the other totals are within their bounds"] * _is_driven(w, population)
+    assumed = (
+        f"As long as {' and '.join(premises)}, " if premises else "Between events, " * bool(w.model.events)
+    )
+    origin = "its value at the start or after the latest event" if w.model.events else "its initial value"
     verb = (
         "tends to {}, and never exceeds the larger of that"
         if population.tends_to_bound
         else "never exceeds the larger of {}"
     )
-    text = say(assumed + "{} " + verb + " and its initial value", total, _amount(w, population))
+    text = say(assumed + "{} " + verb + " and " + origin, total, _amount(w, population))
     region = say(" The non-negative states at which it is at most this bound form an invariant region.")
     bounded = (*text, *provided(w, population.requires), ".", *(() if assumed else region))
     return [*blocks, Statement(Mark.PROVED, bounded)]
+
+
+def _is_driven(w: Writing, population: Population) -> bool:
+    """Whether other compartments enter its rate of change, as the infectious do that of a reservoir."""
+    read = {each.name for each in getattr(population.derivative, "free_symbols", ())}
+    return any(each.name in read and each.name not in population.compartments for each in w.flat.compartments)
 
 
 def _amount(w: Writing, population: Population) -> Text:
@@ -116,7 +129,8 @@ def _amount(w: Writing, population: Population) -> Text:
 def _conserved(w: Writing) -> list[Block]:
     """Conserved sums that are not simply the total of a population."""
     totals = [dict.fromkeys(each.compartments, 1) for each in w.threshold.populations if each.conserved]
-    basis = w.threshold.system.conserved
+    # The threshold's system is frozen at one time, when a flow may happen to be switched off.
+    basis = (System(w.model) if w.reads_time else w.threshold.system).conserved
     if len(basis) <= len(totals):
         return []
     sums = [

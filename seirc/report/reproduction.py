@@ -4,11 +4,12 @@ import math
 
 from seirc.analysis.evidence import LeftOut
 from seirc.analysis.threshold_results import DiseaseFree, Infection, Reproduction
-from seirc.document.inline import Mark, say
+from seirc.document.inline import Code, Mark, Text, say
 from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Paragraph, Section, Statement
 from seirc.document.symbols import R0
 from seirc.model import expressions as ex
+from seirc.model.ir import family_of
 from seirc.report.next_generation import derivation
 from seirc.report.properties import provided
 from seirc.report.states import Entry, state_blocks
@@ -26,7 +27,7 @@ from seirc.report.writing import MARKS, Writing
 
 _LONGEST_R0 = 600  # ems
 _MOST_SUMMED, _MOST_PARTS = 4, 24
-_SHARE = "A group's share is of the new infections in each generation, early in an epidemic."
+_SHARE = "Early in an epidemic, the groups share the new infections as follows."
 _HOW_MADE = {
     "routes": "R0 is the sum of these routes of transmission.",
     "strains": "While rare, each of these spreads on its own, and R0 is the largest of their numbers.",
@@ -51,7 +52,9 @@ def reproduction(w: Writing) -> Section:
 
 
 def notes(w: Writing, *topics: str) -> list[Block]:
-    return [Paragraph(w.words(note.text, note.change)) for note in w.threshold.notes if note.topic in topics]
+    chosen = [note for note in w.threshold.notes if note.topic in topics]
+    # The note on periodic forcing has no remedy, and `periodic_threshold` says it with a mark.
+    return [Paragraph(w.words(n.text, n.change)) for n in chosen if n.change or n.topic != "time"]
 
 
 def choices(w: Writing, infection: Infection) -> list[Block]:
@@ -84,7 +87,7 @@ def disease_free(w: Writing, dfe: DiseaseFree) -> list[Block]:
     return [*blocks, *notes(w, "dfe")]
 
 
-def _written(w: Writing, r0: Reproduction) -> ex.Expr | None:
+def written_r0(w: Writing, r0: Reproduction) -> ex.Expr | None:
     """As the sum of a few routes, where the formula would have fractions within fractions."""
     whole = w.optional(r0.formula)
     routes = [w.formula(part.formula) for part in r0.parts if part.formula is not None]
@@ -96,13 +99,14 @@ def _written(w: Writing, r0: Reproduction) -> ex.Expr | None:
 
 
 def r0_result(w: Writing, longest: float = math.inf) -> list[Block]:
-    """R0 in one statement, or why there is none. A formula past `longest` nodes gives way to the value."""
+    """R0 in one statement, or why there is none. A formula past `longest` ems gives way to the value."""
     r0 = w.threshold.r0
     if isinstance(r0, LeftOut):
-        return [Statement(Mark.UNDECIDED, say("No {} is given: {}", R0, w.reason(r0)))]
+        return [Statement(Mark.UNDECIDED, say("No {} is given, because {}", R0, w.reason(r0)))]
     frozen = say(" with the rates of {}", at_time(w.model, w.threshold.time)) if w.varies else ()
-    formula = _written(w, r0)
-    if formula and (r0.value is None or length(formula) <= longest):
+    formula = written_r0(w, r0)
+    is_number = r0.formula is not None and r0.formula.is_number
+    if formula and (r0.value is None or (length(formula) <= longest and not is_number)):
         lead = Statement(w.algebra, say("The basic reproduction number{} is", frozen))
         return [lead, *w.displayed([equal(R0, formula, r0.value)])]
     if r0.value is not None:
@@ -135,7 +139,7 @@ def _parts(w: Writing, r0: Reproduction) -> list[Block]:
     readable = w.is_readable("the formulas of the parts of R0", formulas)
     rows = [
         (
-            w.words(part.label),
+            _label(w, part.label),
             w.optional(part.formula) if readable else None,
             optional(part.value),
             None if part.share is None else percent(part.share),
@@ -147,8 +151,19 @@ def _parts(w: Writing, r0: Reproduction) -> list[Block]:
     mark = w.algebra if r0.formula is not None else Mark.COMPUTED
     return [
         Statement(mark, w.words(_HOW_MADE[r0.structure], cut)),
-        *table({heading: "l", "Formula": "l", value: "r", "Share": "r"}, rows),
+        *table(
+            {heading: "l", "Formula": "l", value: "r", "Share": "r"},
+            rows,
+            stacked=readable and bool(formulas),
+        ),
     ]
+
+
+def _label(w: Writing, label: str) -> Text:
+    flow, joint, rest = label.partition(" from ")
+    is_flow = joint and any(each.name == family_of(flow) for each in w.model.flows)
+    named = set(w.infected) - {"from", "to", "and"}
+    return (Code(flow), joint, *w.words(rest, named=named)) if is_flow else w.words(label, named=named)
 
 
 def _conditions(w: Writing) -> list[Block]:
@@ -162,7 +177,10 @@ def _conditions(w: Writing) -> list[Block]:
         )
         for each in conditions
     ]
-    lead = say("{} is a threshold for invasion under these conditions of van den Driessche and Watmough.", R0)
+    lead = say(
+        "{}{} is a threshold for invasion under these conditions of van den Driessche and Watmough.",
+        *("With the rates held fixed, " * w.varies, R0),
+    )
     return (
         [Paragraph(lead), *table({"": "l", "Condition": "l", "Result": "l", "Standing": "l"}, rows)]
         if rows

@@ -3,16 +3,18 @@
 import math
 from collections import Counter
 
+from seirc.analysis.evidence import LeftOut
 from seirc.document.inline import Strong, Text, listed, say
-from seirc.document.nodes import Block, Equations, Paragraph, Section
-from seirc.document.symbols import Chain, Symbol, chain, rounded
+from seirc.document.nodes import Block, Equations, Paragraph, Section, Statement
+from seirc.document.symbols import Chain, Marked, Symbol, chain, rounded
 from seirc.model import expressions as ex
 from seirc.model.ir import Approximation, Claim, Identity
 from seirc.model.printing import number_text
 from seirc.report.description import assignments
 from seirc.report.overview import claimed_expressions, definitions, lets_read
+from seirc.report.reproduction import written_r0
 from seirc.report.wording import given, name
-from seirc.report.writing import State, Writing
+from seirc.report.writing import MARKS, State, Writing
 from seirc.review.verdict import Counterexample, Verdict
 
 _STABILITY = {
@@ -25,13 +27,21 @@ _VERBS = {
     "refuted": ("is refuted", "are refuted"),
     "undecided": ("is undecided", "are undecided"),
 }
-_K = Symbol("k", "k")
+_METHODS = {
+    Identity: " An identity holds only if exact algebra proves it for all admissible values.",
+    Approximation: " A number holds if it is right to within one unit of its last digit.",
+}
+_SAID_BY_STARS = " In the result, a compartment stands for its endemic value."
+_X = Symbol("x", "x")
 
 
 def tally(w: Writing) -> str:
     counts = Counter(str(verdict.outcome) for verdict in w.findings.verdicts)
     if counts.total() == 1:
         return f"The one claim {_VERBS[next(iter(counts))][0]}."
+    if len(counts) == 1:
+        every = "Both" if counts.total() == 2 else f"All {counts.total()}"
+        return f"{every} claims {_VERBS[next(iter(counts))][1]}."
     parts = (f"{counts[key]} {verbs[counts[key] > 1]}" for key, verbs in _VERBS.items() if counts[key])
     return f"Of {counts.total()} claims, {''.join(map(str, listed(parts)))}."
 
@@ -39,36 +49,46 @@ def tally(w: Writing) -> str:
 def review(w: Writing) -> Section:
     if not w.model.claims:
         return Section("Review", ())
+    kinds = {type(claim.statement) for claim in w.model.claims}
     method = (
-        "Each claim is given as transcribed, so a slip may be the transcription's, and is judged against"
-        " the model's equations. An identity holds only if exact algebra proves it for all admissible"
-        " values; a number holds if it is within one unit of its last digit."
+        "Each claim is judged against the model's equations. It is given as transcribed, so a slip may lie"
+        " in the transcription and not in the source.",
+        *(text for kind, text in _METHODS.items() if kind in kinds),
     )
     refuted = [str(k) for k, each in enumerate(w.findings.verdicts, 1) if each.outcome == "refuted"]
-    which = say(" Refuted: claim{} {}.", "s" * (len(refuted) > 1), listed(refuted, 40)) if refuted else ()
-    blocks: list[Block] = [Paragraph((tally(w), *which)), Paragraph((method,))]
-    if any(_has_charpoly(claim) for claim in w.model.claims):
-        blocks.append(
-            Paragraph(
-                say(
-                    "Below, charpoly(state, {}, …) is the {}-th coefficient after the leading 1 in the"
-                    " characteristic polynomial of the Jacobian at that state, restricted to the"
-                    " compartments listed, if any.",
-                    _K,
-                    _K,
-                )
-            )
+    which = say(" Refuted: claim{} {}.", "s" * (len(refuted) > 1), listed(refuted, 40))
+    blocks: list[Block] = [
+        Paragraph((tally(w), *which * (0 < len(refuted) < len(w.model.claims)))),
+        Paragraph(method + _notation(w)),
+    ]
+    return Section("Review of the claims", (*blocks, *verdicts(w)), stands_alone=True)
+
+
+def _notation(w: Writing) -> Text:
+    """So that the section can be read without the rest of the report."""
+    used = _quantities(*claimed_expressions(w.model))
+    text: Text = ()
+    if used & {"dfe", "endemic"}:
+        states = " {} is the value of {} at the disease-free state (dfe), and {} at the endemic state."
+        text += say(" Below," + states, Marked(_X, "dfe"), _X, Marked(_X, "endemic"))
+    if "charpoly" in used:
+        text += say(
+            " The coefficient charpoly(state, {}, …) is the {}-th after the leading 1 in the characteristic"
+            " polynomial of the Jacobian at that state, restricted to any compartments listed.",
+            *[name(w.unused("k", "j", "n", "m"))] * 2,
         )
-    return Section("Review of the claims", (*blocks, *verdicts(w)))
+    return text
 
 
-def _has_charpoly(claim: Claim) -> bool:
-    left = getattr(claim.statement, "left", None)
-    return isinstance(left, ex.Quantity) and left.function == "charpoly"
+def _quantities(*sides: ex.Expr) -> set[str]:
+    """The functions that they use, and the states that those are of."""
+    found = (part for side in sides for part in ex.walk(side) if isinstance(part, ex.Quantity))
+    return {word for part in found for word in (part.function, part.subject)}
 
 
-def _outcome(verdict: Verdict) -> Strong:
-    return Strong(verdict.outcome.capitalize(), alarming=verdict.outcome == "refuted")
+def _outcome(verdict: Verdict) -> Text:
+    word = Strong(verdict.outcome, alarming=verdict.outcome == "refuted")
+    return say("The claim {}{}. ", "is " * (verdict.outcome != "holds"), word)
 
 
 def verdicts(w: Writing) -> list[Block]:
@@ -76,7 +96,7 @@ def verdicts(w: Writing) -> list[Block]:
     blocks: list[Block] = [Paragraph(("The claims use",)), Equations(tuple(lets))] if lets else []
     for position, (claim, verdict) in enumerate(zip(w.model.claims, w.findings.verdicts, strict=True), 1):
         lead = (
-            say("With {}, as transcribed:", assignments(claim.where)) if claim.where else ("As transcribed:",)
+            say("As transcribed, with {}:", assignments(claim.where)) if claim.where else ("As transcribed:",)
         )
         statement = _statement(claim)
         stated = (
@@ -84,8 +104,7 @@ def verdicts(w: Writing) -> list[Block]:
             if isinstance(statement, Chain)
             else [Paragraph((*lead, " ", *statement))]
         )
-        label = f": {claim.label}" if "(" in claim.label else f" ({claim.label})"
-        title = f"Claim {position}{label * bool(claim.label)}"
+        title = f"Claim {position}" + f": {claim.label}" * bool(claim.label)
         blocks.append(Section(title, (*stated, *judgement(w, claim, verdict))))
     return blocks
 
@@ -106,26 +125,28 @@ def _statement(claim: Claim) -> Chain | Text:
 
 
 def judgement(w: Writing, claim: Claim, verdict: Verdict) -> list[Block]:
-    standing = ". " if verdict.outcome == "undecided" else f" ({verdict.evidence.value}). "
-    text: Text = (_outcome(verdict), standing, *w.words(verdict.reason))
-    left = getattr(claim.statement, "left", None)
-    kinds = {
-        word
-        for part in (ex.walk(left) if left else ())
-        if isinstance(part, ex.Quantity)
-        for word in (part.function, part.subject)
-    }
+    left, mark = getattr(claim.statement, "left", None), MARKS[verdict.evidence]
+    kinds = _quantities(left) if left else set()
     at: State | None = "endemic" if "endemic" in kinds and "derivative" not in kinds else None
+    text = _outcome(verdict) + w.words(verdict.reason.replace(_SAID_BY_STARS, "") if at else verdict.reason)
     if left and verdict.value is not None:
         text += say(" The model gives {}.", rounded(verdict.value, verdict.digits))
     if verdict.counterexample:
         text += _counterexample(verdict.counterexample)
     if verdict.missing is not None:
-        text += say(" The right-hand side lacks {}.", w.formula(verdict.missing, at))
+        text += _difference(w.formula(verdict.missing, at))
     if left and verdict.formula is not None:
-        corrected = w.displayed([chain(left, "=", w.formula(verdict.formula, at))])
-        return [Paragraph((*text, " The right result is")), *corrected]
-    return [Paragraph(text)]
+        r0, correct = w.threshold.r0, w.formula(verdict.formula, at)
+        if not isinstance(r0, LeftOut) and getattr(left, "function", "") == "R0" and not claim.where:
+            correct = written_r0(w, r0) or correct
+        return [Statement(mark, (*text, " The correct result is")), *w.displayed([chain(left, "=", correct)])]
+    return [Statement(mark, text)]
+
+
+def _difference(missing: ex.Expr) -> Text:
+    """Only a plain term can be said to be lacking."""
+    signed = any(isinstance(part, ex.Neg) or getattr(part, "value", 0) < 0 for part in ex.walk(missing))
+    return say(" The left side minus the right is {}." if signed else " The right side lacks {}.", missing)
 
 
 def _counterexample(example: Counterexample) -> Text:

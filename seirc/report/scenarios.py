@@ -18,6 +18,7 @@ from seirc.report.wording import Cell, counted, moment, name, optional, table
 from seirc.report.writing import Writing
 
 _MOST_SCENARIOS = len(PALETTE) - 1
+_LONGEST_MEANING = 30  # characters
 _BLACK = PALETTE.index("000000")
 
 
@@ -37,16 +38,21 @@ def _outcome(w: Writing, each: Run | None, main: str) -> tuple[Cell, ...]:
     time = (
         moment(w.model, found.peak.time)
         if found.shape == "peak"
-        else {"falls": "start", "rises": "end"}.get(found.shape)
+        else {"falls": "the start", "rises": "the end"}.get(found.shape)
     )
     return rounded(found.peak.value), time, optional(new_infections(w, each))
+
+
+def _title(w: Writing, family: str) -> Text:
+    meaning = w.model.declarations[family].description
+    return subject(w, family) + (f": {meaning}",) * (0 < len(meaning) <= _LONGEST_MEANING)
 
 
 def scenarios(w: Writing) -> Section:
     chosen = w.model.scenarios[:_MOST_SCENARIOS]
     if not chosen or not w.model.compartments:
         return Section("Scenarios", ())
-    shown = w.infectious[:2] or [each.name for each in w.model.compartments[:2]]
+    shown = w.watched
     runs: list[tuple[Text, int, Run]] = []
     rows: list[tuple[Cell, ...]] = []
     for k, scenario in enumerate(chosen):
@@ -63,7 +69,14 @@ def scenarios(w: Writing) -> Section:
         runs.insert(0, (("as given",), _BLACK, base))
         r0 = w.threshold.r0
         rows.insert(0, ("as given", None, optional(getattr(r0, "value", None)), *_outcome(w, base, shown[0])))
-    headings = ("Scenario", "Changes", "R0", f"Peak of `{shown[0]}`", "Peak time", "New infections")
+    headings = (
+        "Scenario",
+        "Changes",
+        "R0" + " at first" * w.varies,
+        f"Peak of `{shown[0]}`",
+        "Peak time",
+        "New infections",
+    )
     lead = "Each scenario changes the given values as listed."
     if more := len(w.model.scenarios) - len(chosen):
         lead += f" Not shown: {counted(more, 'more scenario')}."
@@ -76,12 +89,12 @@ def scenarios(w: Writing) -> Section:
             plot_of(
                 w,
                 runs[0][2],
-                subject(w, cell),
+                _title(w, cell),
                 [curve_of(each, cell, colour, label, True) for label, colour, each in runs],
             )
             for cell in shown
         )
         dots = " Dots mark the peaks." * any(curve.dots for plot in plots for curve in plot.curves)
-        caption = say("{} in each scenario.{}", listed(map(name, shown)), dots)
+        caption = say("The course of {} in each scenario.{}", listed(map(name, shown)), dots)
         blocks.append(Figure(Panels(plots), caption))
     return Section("Scenarios", tuple(blocks))

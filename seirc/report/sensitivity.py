@@ -2,16 +2,18 @@
 
 from seirc.analysis.evidence import Result
 from seirc.document.figures import Bars
-from seirc.document.inline import Mark, Text, listed, say
+from seirc.document.inline import Mark, listed, say
 from seirc.document.nodes import Block, Figure, Paragraph, Section, Statement
-from seirc.document.symbols import R0, Symbol, chain
+from seirc.document.symbols import R0, Applied, Symbol, chain
 from seirc.model import expressions as ex
+from seirc.model.ir import family_of
 from seirc.model.values import starting_values
 from seirc.report.wording import counted, given, name, optional, table
 from seirc.report.writing import Writing
 
 _MOST_BARS, _MOST_PARAMETERS = 15, 25
 _LONGEST = 48  # ems, of one formula
+_LONGEST_MEANING = 80  # characters
 _AT_THRESHOLD = chain(R0, "=", ex.number(1))
 
 
@@ -34,20 +36,27 @@ def what_matters(w: Writing) -> list[Block]:
     ):
         return []
 
-    def effect(cell: str) -> Text:
-        return say("{} ({})", name(cell), f"{values[cell]:+.3g}".replace("-", "−"))
+    def effect(cell: str) -> str:
+        return f"{values[cell]:+.3g}%".replace("-", "−")
 
     cells = list(values)
     leading = [
         cell for k, cell in enumerate(cells[:6]) if k < 3 or abs(values[cell]) == abs(values[cells[2]])
     ]
-    text = say(
-        "{} is most sensitive to {}. Each figure is the percentage by which it changes when the parameter"
-        " rises by 1%.",
-        R0,
-        listed(map(effect, leading)),
-    )
-    return [Statement(Mark.COMPUTED, text)]
+    meanings = [w.model.declarations[family_of(cell)].description for cell in leading]
+    if not all(0 < len(each) <= _LONGEST_MEANING for each in meanings):
+        effects = (say("{}\u00a0({})", name(cell), effect(cell)) for cell in leading)
+        text = say(
+            "{} is most sensitive to {}. In brackets is its change when the parameter rises by 1%.",
+            R0,
+            listed(effects),
+        )
+        return [Statement(Mark.COMPUTED, text)]
+    rows = [(name(cell), meaning, effect(cell)) for cell, meaning in zip(leading, meanings, strict=True)]
+    return [
+        Statement(Mark.COMPUTED, say("{} is most sensitive to these parameters.", R0)),
+        *table({"Parameter": "l", "Meaning": "l", "A 1% rise changes R0 by": "r"}, rows),
+    ]
 
 
 def sensitivity_table(w: Writing) -> list[Block]:
@@ -84,17 +93,19 @@ def formula_table(w: Writing) -> list[Block]:
         for cell in list(ranked(w))[:_MOST_PARAMETERS]
     ]
     return table(
-        {"Parameter": "l", "Elasticity": "l", "R0 = 1 at": "l"}, [row for row in rows if any(row[1:])]
+        {"Parameter": "l", "Elasticity": "l", "R0 = 1 at": "l"},
+        [row for row in rows if any(row[1:])],
+        stacked=True,
     )
 
 
 def sensitivity(w: Writing) -> Section:
-    p, partial = Symbol("p", "p"), Symbol("∂", "d", "upright")
-    slope = ex.Div(ex.Mul((partial, R0)), ex.Mul((partial, p)))
+    p, partial = name(w.unused("p", "x", "z", "θ")), Symbol("∂", "d", "upright")
+    definition = say("{}{}{}/{}{}", Applied("", (ex.Div(p, R0),)), *(partial, R0, partial, p))
     blocks: list[Block] = []
     if numbers := sensitivity_table(w):
         lead = (
-            "The last column moves one parameter alone until {}; it is blank where no such value was found"
+            "The last column is the value at which that parameter alone brings about {}, where one was found"
             " in its range."
         )
         lead += " An indexed name stands for all its cells, scaled together." * bool(w.model.indices)
@@ -107,23 +118,26 @@ def sensitivity(w: Writing) -> Section:
     order = ranked(w)
     if idle := [cell for cell in w.threshold.sensitivity if cell not in order and "[" not in cell]:
         general = all(w.threshold.sensitivity[cell].formula == 0 for cell in idle)
-        text = say("The elasticity to {} is zero.", listed(map(name, idle)))
+        lead = "{} does not depend on {}." if general else "The elasticity of {} is zero for {}."
+        text = say(lead, R0, listed(map(name, idle)))
         blocks += [Statement(w.algebra if general else Mark.COMPUTED, text)] if general or numbers else []
     values = [(cell, value) for cell, value in order.items() if value is not None][:_MOST_BARS]
     if numbers and len(values) > 1:
         bars = Bars(
             say("elasticity of {}", R0), tuple(name(cell) for cell, _ in values), tuple(v for _, v in values)
         )
-        blocks.append(Figure(bars, say("A bar to the right is a parameter that raises {}.", R0)))
+        blocks.append(
+            Figure(bars, say("The elasticities. A rise in a parameter whose bar points right raises {}.", R0))
+        )
     if formulas := formula_table(w):
         lead = (
-            "In general they are as follows. A value at which {} counts only where it lies in the"
-            " parameter's range."
+            "The table has the general formulas, where they are short enough to read. A value at which {}"
+            " counts only if it lies in the parameter's range."
         )
         blocks += [Statement(w.algebra, say(lead, _AT_THRESHOLD)), *formulas]
     meaning = say(
         "The elasticity of {} to a parameter {} is {}: the relative change in {} for a small relative"
         " change in {}.",
-        *(R0, p, ex.Mul((ex.Div(p, R0), slope)), R0, p),
+        *(R0, p, definition, R0, p),
     )
     return Section("What the threshold depends on", w.frozen([Paragraph(meaning), *blocks]) if blocks else ())

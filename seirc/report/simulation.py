@@ -14,6 +14,8 @@ from seirc.report.wording import at_time, grouped, name, table, time_label
 from seirc.report.writing import Writing
 
 _MOST_CURVES = 2 * len(PALETTE)
+_VANISHED = 1e-6  # of the peak
+_SMALL = 0.047  # of the highest curve, below which one is lost on the axis; not round, so that none ties
 
 
 def course(w: Writing) -> list[Block]:
@@ -21,7 +23,7 @@ def course(w: Writing) -> list[Block]:
     base = w.run
     if isinstance(base, LeftOut):
         return []
-    told = joined((_told(w, base, family) for family in w.infectious[:2]), "; ")
+    told = joined((_told(w, base, family) for family in w.watched), "; ")
     return [Statement(Mark.COMPUTED, say("In the simulation, {}.", told))] if told else []
 
 
@@ -29,13 +31,17 @@ def _told(w: Writing, base: Run, family: str) -> Text:
     found, first, last = base.course(family), rounded(base[family][0]), base.final(family)
     if found.shape == "flat":
         return say("{} stays at {}", subject(w, family), first)
+    if found.shape == "rises":
+        end = at_time(w.model, w.model.end)
+        return say("{} rises from {} to {} at {}", subject(w, family), first, rounded(last), end)
     if found.shape == "peak":
         what = say(
             "reaches its peak of {} at {}", rounded(found.peak.value), at_time(w.model, found.peak.time)
         )
     else:
-        what = say("never exceeds its initial {}" if found.shape == "falls" else "rises from {}", first)
-    end = say("is {} at", rounded(last)) if last else ("has all but vanished by",)
+        what = say("never exceeds its initial {}", first)
+    left = abs(last) > _VANISHED * abs(found.peak.value)
+    end = say("is {} at", rounded(last)) if left else ("has all but vanished by",)
     return say("{} {} and {} {}", subject(w, family), what, end, at_time(w.model, w.model.end))
 
 
@@ -68,20 +74,26 @@ def simulation(w: Writing) -> Section:
     families = [each.name for each in w.model.compartments]
     largest = sorted(families, key=lambda family: -float(f"{np.abs(base[family]).max():.4g}"))
     shown = [each for each in families if each in [*w.infectious[:1], *largest][:_MOST_CURVES]]
-    curves = {each: curve_of(base, each, k, marked=each in w.infectious[:2]) for k, each in enumerate(shown)}
+    curves = {each: curve_of(base, each, k, marked=each in w.watched) for k, each in enumerate(shown)}
     infected = [curve for family, curve in curves.items() if family in w.infected]
     plots = [plot_of(w, base, ("all compartments",), list(curves.values()))]
     if 0 < len(infected) < len(curves):
         plots.append(plot_of(w, base, ("infected compartments",), infected))
+    top = np.abs(base[largest[0]]).max()
+    small = [f for f in shown if f not in w.infected and 0 < np.abs(base[f]).max() < _SMALL * top]
+    if small:
+        plots.append(
+            plot_of(w, base, ("other " * bool(infected) + "small compartments",), [curves[f] for f in small])
+        )
     caption = [
         "The model from its initial state, at the given values.",
         " An indexed compartment is shown as its total."
         * any(each.variables for each in w.model.compartments),
         f" Only the {len(shown)} largest compartments are shown." * (len(shown) < len(families)),
-        " Dots mark peaks." * any(curve.dots for curve in infected),
+        " Dots mark peaks." * any(curve.dots for curve in curves.values()),
         " Dotted lines mark events." * (0 < len(set(base.event_times)) <= MOST_RULES),
     ]
-    blocks = [*course(w), Figure(Panels(tuple(plots)), ("".join(caption),)), *_groups(w, base)]
+    blocks = course(w)
     if (total := new_infections(w, base)) is not None:
         blocks.append(
             Statement(Mark.COMPUTED, say("New infections over the whole run add up to {}.", rounded(total)))
@@ -91,7 +103,8 @@ def simulation(w: Writing) -> Section:
     if base.warnings:
         warnings = tuple(w.words(f"{each.code}: {each.message}.") for each in base.warnings[:10])
         blocks += [Paragraph(("The run gave these warnings:",)), Bullets(warnings)]
-    return Section("Simulation", tuple(blocks))
+    figure = Figure(Panels(tuple(plots)), ("".join(caption),))
+    return Section("Simulation", (*blocks, figure, *_groups(w, base)))
 
 
 def _groups(w: Writing, base: Run) -> list[Block]:
@@ -100,4 +113,4 @@ def _groups(w: Writing, base: Run) -> list[Block]:
         return []
     family = name(family_of(cells[0]))
     plot = plot_of(w, base, (family,), [curve_of(base, cell, k) for k, cell in enumerate(cells)])
-    return [Figure(plot, say("The cells of {} in the same run.", family))]
+    return [Figure(plot, say("Each group of {} in the same run.", family))]

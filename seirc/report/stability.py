@@ -1,6 +1,8 @@
 """The section on stability: what is proved of each state, its eigenvalues, and the Lyapunov function."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import groupby
 
 from seirc.analysis.stability.local import LocalStability
 from seirc.analysis.stability.results import PROOF_SCOPE, Lyapunov, Theorem
@@ -9,7 +11,7 @@ from seirc.document.nodes import Block, Bullets, Paragraph, Section, Statement
 from seirc.document.symbols import Marked, Symbol, chain, rounded
 from seirc.report.characteristic import derivation, is_printable
 from seirc.report.equilibria import MOST_STATES, steady_states, title_of
-from seirc.report.wording import as_clause, name, table
+from seirc.report.wording import as_clause, in_order, name, table
 from seirc.report.writing import MARKS, State, Writing
 
 _J = Symbol("J", "J", "bold")
@@ -44,15 +46,20 @@ def _jacobian(w: Writing) -> list[Block]:
     system = w.threshold.system
     lead = say(
         "A state is locally asymptotically stable if every eigenvalue of the Jacobian there has a negative"
-        " real part. Conserved totals are held fixed. {}",
+        " real part. {}{}",
+        "Conserved totals are held fixed. " * bool(system.conserved),
         PROOF_SCOPE,
     )
     if system.is_large or not is_printable(w, len(system.state)) or system.assumed:
         return [Paragraph(lead)]
     if not w.is_readable("the general Jacobian", system.jacobian):
         return [Paragraph(lead)]
-    order = listed(name(each.name) for each in system.state)
-    return [Paragraph(lead + say(" In the order {}, the Jacobian is", order)), *w.matrix(_J, system.jacobian)]
+    order = in_order(each.name for each in system.state)
+    return [
+        Paragraph(lead),
+        Paragraph(say("In the order {}, the Jacobian is", order)),
+        *w.matrix(_J, system.jacobian),
+    ]
 
 
 def theorem(w: Writing, found: Theorem) -> Statement:
@@ -65,13 +72,18 @@ def theorem(w: Writing, found: Theorem) -> Statement:
     return Statement(mark, w.words(statement, found.reason))
 
 
+def proved_of(w: Writing, local: LocalStability) -> list[Block]:
+    """The statements alone, without their proofs."""
+    return [Statement(Mark.PROVED, w.words(each.statement)) for each in local.theorems if each.proved]
+
+
 def _local(w: Writing, local: LocalStability, at: State, numbers: bool = True) -> list[Block]:
-    blocks = derivation(w, local, at)
+    blocks = derivation(w, local, at, numbers)
     for position, each in enumerate(local.theorems):
         repeated = any(earlier.reason.startswith(each.reason) for earlier in local.theorems[:position])
         blocks.append(theorem(w, replace(each, reason="") if repeated else each))
     if numbers and (spectrum := w.found("the eigenvalues", local.spectrum)):
-        values = [value for value in spectrum.eigenvalues if value.imag >= 0]
+        values = _distinct(spectrum.eigenvalues)
         which = (
             "the eigenvalues"
             if len(values) <= _MOST_EIGENVALUES
@@ -80,11 +92,18 @@ def _local(w: Writing, local: LocalStability, at: State, numbers: bool = True) -
         text = say(
             "At the given values {} {}, so the state is {}.",
             f"{which} are" if len(spectrum.eigenvalues) > 1 else "the one eigenvalue is",
-            listed(map(_eigenvalue, values[:_MOST_EIGENVALUES])),
+            listed(values[:_MOST_EIGENVALUES]),
             VERDICTS[spectrum.verdict],
         )
         blocks += [Statement(Mark.COMPUTED, text)] if values else []
     return [*blocks, Paragraph(w.words(*local.notes))] if local.notes else blocks
+
+
+def _distinct(eigenvalues: Iterable[complex]) -> list[Text]:
+    """A conjugate pair is one entry, and so is a repeated value."""
+    shown = (_eigenvalue(value) for value in eigenvalues if value.imag >= 0)
+    counts = ((text, len(list(run))) for text, run in groupby(shown))
+    return [text + {1: (), 2: (" (twice)",)}.get(n, (f" ({n} times)",)) for text, n in counts]
 
 
 def _eigenvalue(value: complex) -> Text:

@@ -40,6 +40,8 @@ def state_blocks(
     """The compartments that are not empty one by one, then `following`, then those that are empty."""
     filled = {cell: each for cell, each in entries.items() if each != (None, None) and not each.is_zero}
     empty = [cell for cell, each in entries.items() if each.is_zero]
+    if len(empty) == len(entries) <= _MOST_EQUATIONS:
+        filled, empty = dict(entries), []
     formulas = [each.formula for each in filled.values() if each.formula]
     valued = all(each.value is not None for each in filled.values())
     if length(*formulas) > (_LONGEST if valued else 4 * _LONGEST):

@@ -6,7 +6,8 @@ from seirc.analysis.evidence import LeftOut
 from seirc.document.inline import Mark, listed, say
 from seirc.document.nodes import Block, Paragraph, Section, Statement
 from seirc.document.symbols import R0, Symbol, chain, rounded
-from seirc.report.wording import equal, name, table
+from seirc.model.expressions import Expr
+from seirc.report.wording import equal, moment, name, table
 from seirc.report.writing import Writing
 
 _LISTED_PHASES = 8
@@ -21,8 +22,8 @@ def periodic_threshold(w: Writing) -> list[Block]:
     found = w.threshold.periodic
     if isinstance(found, LeftOut):
         lead = (
-            "The model repeats in time, so {} at a frozen time is not the threshold, and none was"
-            " computed: {}"
+            "The model is forced periodically, so {} at a frozen time is not the threshold. That of Wang and"
+            " Zhao (2008) was not computed: {}"
         )
         return [Statement(Mark.UNDECIDED, say(lead, R0, w.reason(found)))]
     if found is None:
@@ -31,8 +32,8 @@ def periodic_threshold(w: Writing) -> list[Block]:
         "grows" if found.value > 1 + 1e-6 else "dies out" if found.value < 1 - 1e-6 else "is at its threshold"
     )
     text = say(
-        "The model is forced with period {}, so {} at a frozen time is not the threshold. That is the"
-        " ratio of Wang and Zhao (2008), {}: a small infection {}.",
+        "The model is forced with period {}, so {} at a frozen time is not the threshold. The threshold is"
+        " the ratio of Wang and Zhao (2008), {}, by which a small infection {}.",
         *(rounded(found.period), R0, equal(_PERIODIC, None, found.value), fate),
     )
     return [Statement(Mark.COMPUTED, text)]
@@ -62,14 +63,17 @@ def phase_table(w: Writing) -> list[Block]:
         return []
     rows = [
         (
-            rounded(phase.start, 6),
-            rounded(phase.end, 6),
+            _time(w, phase.start),
+            _time(w, phase.end),
             listed((chain(name(cell), "=", rounded(value)) for cell, value in phase.changes.items()), 8),
             "none" if phase.r0 is None else (rounded(phase.r0), " at first" * phase.drifts),
         )
         for phase in found
     ]
-    lead = "Each phase has its own {}: that of its rates in the disease-free population, were they to last."
+    lead = "Each phase has the {} that its rates would give in a disease-free population, were they to last."
+    lead += " It has none where they give no threshold, as while cases are imported." * any(
+        phase.r0 is None for phase in found
+    )
     lead += " Later phases are not shown." * (found[-1].end < float(w.model.end))
     return [
         Statement(Mark.COMPUTED, say(lead, R0)),
@@ -77,8 +81,14 @@ def phase_table(w: Writing) -> list[Block]:
     ]
 
 
+def _time(w: Writing, time: float) -> Expr:
+    """In full if the user gave it, but not if a solver found it."""
+    return rounded(time, 7) if float(f"{time:.7g}") == time else moment(w.model, time)
+
+
 def phase_range(w: Writing) -> list[Block]:
-    values = [] if isinstance(w.phases, LeftOut) else [phase.r0 for phase in w.phases]
+    phases = () if isinstance(w.phases, LeftOut) else w.phases
+    values = [phase.r0 for phase in phases]
     known = [rounded(value) for value in values if value is not None]
     if len(set(known)) < 2:
         return []
@@ -88,7 +98,6 @@ def phase_range(w: Writing) -> list[Block]:
             Statement(Mark.COMPUTED, say("In the successive phases of the run, {} is {}.", R0, listed(known)))
         ]
     low, high = (rounded(end(value for value in values if value is not None)) for end in (min, max))
-    text = say(
-        "At the starts of the first {} phases, {} ranges from {} to {}.", str(len(values)), R0, low, high
-    )
+    which = f"{'first ' * (phases[-1].end < float(w.model.end))}{len(phases)}"
+    text = say("At the starts of the {} phases of the run, {} ranges from {} to {}.", which, R0, low, high)
     return [Statement(Mark.COMPUTED, text)]

@@ -1,7 +1,7 @@
 """Small pieces of text that several sections need."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 
 from seirc.document.inline import Code, Inline, Text, as_text, joined, listed, prose, say
@@ -10,28 +10,39 @@ from seirc.document.nodes import Block, Paragraph, Table
 from seirc.document.symbols import R0, Chain, Symbol, chain, rounded
 from seirc.model.expressions import (
     Add,
+    Call,
     Div,
     Expr,
     Neg,
     Number,
     Pow,
     Ref,
+    Time,
     add,
     multiply,
     number,
     references,
 )
-from seirc.model.ir import Declaration, Model, family_of
+from seirc.model.ir import Model, family_of
 from seirc.model.printing import number_text
 
 MOST_ROWS = 60
 LISTED_CELLS = 16
 F, V, K = (Symbol(letter, letter, "bold") for letter in "FVK")
+_U = Symbol("u", "u")
+_PHRASES: dict[str, Expr] = {
+    "F": F,
+    "V": V,
+    "F - V": Add((F, Neg(V))),
+    "u": _U,
+    "u - log(u)": Add((_U, Neg(Call("log", (_U,))))),
+    "t": Time(),
+}
 _KEYWORDS = ("infected", "new", "dfe", "claim", "Rt")
 _CELL = r"\w+(?:\[[^]]*\])?"
 _MATHS_IN_TEXT = re.compile(
     r"(?P<r0>R0\b(?: (?P<relation>[<>]=?|=) 1\b(?![.,]\d))?)"
-    r"|(?P<matrix>F - V\b|F(?= is non-negative)|V(?= is a non-singular))"
+    r"|(?P<phrase>F - V\b|F(?= is non-negative)|V(?= is a non-singular)|u - log\(u\)|u(?= a )|t(?= = ))"
     rf"|(?:^|(?<=\. ))A(?= [a-z]) |{_CELL}"
 )
 _NUMBER_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -124,10 +135,16 @@ def moment(model: Model, time: float | Fraction) -> Expr:
 
 
 def at_time(model: Model, time: float | Fraction) -> Text:
-    return say("{} {}", model.time_unit.removesuffix("s") or "time", moment(model, time))
+    return say("{}\u00a0{}", model.time_unit.removesuffix("s") or "time", moment(model, time))
 
 
-def table(columns: dict[str, str], rows: Sequence[Sequence[Cell]], model: Model | None = None) -> list[Block]:
+def table(
+    columns: dict[str, str],
+    rows: Sequence[Sequence[Cell]],
+    model: Model | None = None,
+    *,
+    stacked: bool = False,
+) -> list[Block]:
     """`columns` maps each heading to its alignment. Empty columns are dropped and long tables cut."""
     if not rows:
         return []
@@ -137,6 +154,7 @@ def table(columns: dict[str, str], rows: Sequence[Sequence[Cell]], model: Model 
         tuple(sentence(headings[k], model) for k in kept),
         tuple(tuple(as_text(row[k] or ()) for k in kept) for row in rows[:MOST_ROWS]),
         "".join(alignment[k] for k in kept),
+        stacked,
     )
     more = len(rows) - MOST_ROWS
     return (
@@ -146,8 +164,11 @@ def table(columns: dict[str, str], rows: Sequence[Sequence[Cell]], model: Model 
     )
 
 
-def sentence(text: str, model: Model | None = None) -> Text:
-    """The analysis's own words, with R0, its matrices and the model's names as mathematics."""
+def sentence(text: str, model: Model | None = None, named: Collection[str] = ()) -> Text:
+    """The analysis's own words, with R0, its matrices and the model's names as mathematics.
+
+    A name that might be an English word stays as it is, unless it is among the `named`.
+    """
     declared = model.declarations if model else {}
     parts: list[Inline] = []
     for part in prose(text):
@@ -157,28 +178,27 @@ def sentence(text: str, model: Model | None = None) -> Text:
             continue
         words, done = str(part), 0
         for found in _MATHS_IN_TEXT.finditer(words):
-            if formula := _formula_of(found, declared):
+            if formula := _formula_of(found, declared, named):
                 parts += [words[done : found.start()], formula]
                 done = found.end()
         parts.append(words[done:])
     return tuple(part for part in parts if part)
 
 
-def _formula_of(found: re.Match[str], declared: Mapping[str, Declaration]) -> Expr | None:
+def _formula_of(found: re.Match[str], declared: Collection[str], named: Collection[str]) -> Expr | None:
     if found["r0"]:
         return chain(R0, found["relation"], number(1)) if found["relation"] else R0
-    if found["matrix"]:
-        return {"F": F, "V": V, "F - V": Add((F, Neg(V)))}[found["matrix"]]
+    if found["phrase"]:
+        return _PHRASES[found["phrase"]]
     family = family_of(found[0])
-    # A name that might be an English word stays as it is.
     is_word = (
         family.isalpha() and family.isascii() and (family.islower() or len(family) > 1) and family == found[0]
     )
-    return name(found[0]) if family in declared and not is_word else None
+    return name(found[0]) if family in declared and (not is_word or family in named) else None
 
 
-def sentences(texts: Iterable[str], model: Model) -> Text:
-    return joined((sentence(text, model) for text in texts if text), " ")
+def in_order(cells: Iterable[str]) -> Text:
+    return joined(map(name, cells))
 
 
 def polynomial(coefficients: Sequence[Expr], variable: Expr) -> Expr:

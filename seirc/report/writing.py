@@ -1,8 +1,9 @@
 """What the sections of one report share: the findings, the notation, and a list of what was left out."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Literal, TypeVar
 
@@ -11,18 +12,19 @@ import sympy
 from seirc.analysis.evidence import Evidence, LeftOut
 from seirc.analysis.formulas import to_expression
 from seirc.diagnostics import SeircError
-from seirc.document.inline import Mark, Text, listed, say
+from seirc.document.inline import Mark, Text, joined, listed, say
 from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Equations, Matrix, Paragraph
-from seirc.document.symbols import R0, Chain, Marked, Symbol, chain
+from seirc.document.symbols import R0, Chain, Marked, Symbol, chain, rounded
 from seirc.findings import Findings
 from seirc.model import expressions as ex
 from seirc.model.flatten import flatten
 from seirc.model.ir import Model, family_of
 from seirc.model.order import reach
 from seirc.report.balances import named_variables
+from seirc.report.long_numbers import cut_short, is_long
 from seirc.report.runs import Run, failure, run
-from seirc.report.wording import at_time, sentence, sentences
+from seirc.report.wording import at_time, name, sentence
 from seirc.study.phases import Phase, phases
 
 T = TypeVar("T")
@@ -36,7 +38,10 @@ _MOST_ABBREVIATIONS = 12
 
 
 class Writing:
-    def __init__(self, findings: Findings) -> None:
+    """`longest` is the ems of formula that one step of a derivation may take."""
+
+    def __init__(self, findings: Findings, longest: float = _PAGE) -> None:
+        self._longest = longest
         self.findings = findings
         self.model = findings.model
         self.flat = flatten(self.model)
@@ -53,8 +58,8 @@ class Writing:
             self.omissions[result].append(what)
         return None
 
-    def words(self, *texts: str) -> Text:
-        return sentences(texts, self.model)
+    def words(self, *texts: str, named: Collection[str] = ()) -> Text:
+        return joined((sentence(text, self.model, named) for text in texts if text), " ")
 
     def reason(self, absent: LeftOut) -> Text:
         """The end of a sentence that gives the reason, and the remedy if there is one."""
@@ -80,14 +85,17 @@ class Writing:
     @cached_property
     def varies(self) -> bool:
         """Whether events or the time change the model during a run."""
-        return bool(self.model.events) or any(reach(self.model, flow.rate).time for flow in self.model.flows)
+        return bool(self.model.events) or self.reads_time
+
+    @cached_property
+    def reads_time(self) -> bool:
+        return any(reach(self.model, flow.rate).time for flow in self.model.flows)
 
     def frozen(self, blocks: Sequence[Block]) -> tuple[Block, ...]:
         """A section's blocks, after a warning if they describe a changing model at one time only."""
-        text = (
-            "The model changes in time. This section holds the rates as they are at {}, with no later event."
-        )
-        warning = Paragraph(say(text, at_time(self.model, self.threshold.time)))
+        text = "This section holds the rates as they are at {}{}."
+        events = ", and leaves out later events" * bool(self.model.events)
+        warning = Paragraph(say(text, at_time(self.model, self.threshold.time), events))
         return (warning, *blocks) if blocks and self.varies else tuple(blocks)
 
     @cached_property
@@ -124,6 +132,22 @@ class Writing:
         return [name for name in self.infected if name in read] or self.infected
 
     @cached_property
+    def watched(self) -> list[str]:
+        """The one or two families whose course is told."""
+        return self.infectious[:2] or [each.name for each in self.model.compartments[:2]]
+
+    @cached_property
+    def _constants(self) -> dict[Fraction, Marked]:
+        """Disease-free values with many digits, such as the sum of an initial state. Formulas name them."""
+        state = {} if isinstance(dfe := self.threshold.dfe, LeftOut) else dfe.state
+        values = {
+            Fraction(each.formula.p, each.formula.q): Marked(name(cell), "dfe")
+            for cell, each in state.items()
+            if isinstance(each.formula, sympy.Rational)
+        }
+        return {value: cell for value, cell in values.items() if is_long(value)}
+
+    @cached_property
     def _totals(self) -> dict[frozenset[str], ex.Ref]:
         """The lets that only add up compartments, such as N, which the algebra has written out."""
         sums = {_summands(each.value): each.name for each in self.flat.lets if isinstance(each.value, ex.Add)}
@@ -132,13 +156,20 @@ class Writing:
     def formula(self, expression: sympy.Basic, at: State | None = None) -> ex.Expr:
         """With `at`, compartments stand for their values at that state."""
 
+        shorter, cut = cut_short(expression, self._constants)
+
         def change(node: ex.Expr) -> ex.Expr | None:
+            if isinstance(node, ex.Number) and node.value in cut:
+                return ex.Number(node.value, cut[node.value])
             if isinstance(node, ex.Add) and (total := self._totals.get(_summands(node))):
                 return Marked(total, at) if at else total
+            if isinstance(node, ex.Number) and not expression.is_Number:
+                return self._constants.get(node.value)
             if not isinstance(node, ex.Ref):
                 return None
             if node.name in self.flat.declarations:
-                return Marked(node, at) if at and node.kind == "compartment" else None
+                moves = node.kind == "compartment" or any(node.name == n.name for n in self._totals.values())
+                return Marked(node, at) if at and moves else None
             spelling = node.name.rstrip("_")
             if spelling == "R0" or spelling.startswith("R0_"):
                 return replace(R0, plain=spelling, below=spelling[1:].replace("_", ","))
@@ -146,13 +177,14 @@ class Writing:
                 return Marked(ex.Ref(spelling.removesuffix("_inf"), "let"), "final")
             return None
 
-        return ex.substitute(to_expression(expression, self.model), change)
+        return ex.substitute(to_expression(shorter, self.model), change)
 
     def optional(self, expression: sympy.Basic | None, at: State | None = None) -> ex.Expr | None:
         return None if expression is None else self.formula(expression, at)
 
-    def is_readable(self, what: str, formulas: Iterable[sympy.Basic], longest: float = _PAGE) -> bool:
+    def is_readable(self, what: str, formulas: Iterable[sympy.Basic], longest: float = 0) -> bool:
         """Whether the formulas together are at most `longest` ems; if not, `what` is noted as left out."""
+        longest = longest or self._longest
         for each in formulas:
             if (longest := longest - length(self.formula(each))) < 0:
                 self.found(what, TOO_LONG)
@@ -165,10 +197,10 @@ class Writing:
             return self.displayed([chain(name, "=", rows[0][0])])
         return [Matrix(name, rows)]
 
-    def numbers(self, numbers: Mapping[sympy.Symbol, sympy.Expr]) -> list[Block]:
-        """The meaning of the reproduction numbers other than R0 that a formula uses."""
-        rows = [chain(self.formula(symbol), "=", self.formula(value)) for symbol, value in numbers.items()]
-        rows = [row for row in rows if row.terms[0] != R0 and self.is_news(row)]
+    def numbers(self, numbers: Mapping[sympy.Symbol, sympy.Expr], at: State | None = None) -> list[Block]:
+        """The meaning of the symbols that a formula uses, other than R0 and the model's own names."""
+        rows = [chain(self.formula(key, at), "=", self.formula(value, at)) for key, value in numbers.items()]
+        rows = [row for row in rows if row.terms[0] not in (R0, row.terms[1]) and self.is_news(row)]
         return [Paragraph(("where",)), *self.displayed(rows)] if rows else []
 
     def is_news(self, derivation: object) -> bool:
@@ -189,7 +221,12 @@ class Writing:
             if isinstance(part, ex.Add) and length(part) < 18 and _is_simple_sum(part)
         )
         chosen = [part for part, count in counts.most_common(_MOST_ABBREVIATIONS) if count > 1]
-        if not chosen:
+        constants = [
+            chain(cell, "~=", rounded(value, 9))
+            for value, cell in self._constants.items()
+            if any(cell in ex.walk(row.terms[1]) for row in rows)
+        ]
+        if not chosen and not constants:
             return [Equations(tuple(rows))] if rows else []
         letter = self.unused("k", "h", "u", "w", "m")
         for part in sorted(chosen, key=list(counts).index):
@@ -199,7 +236,8 @@ class Writing:
             part: symbol for part, symbol in self._abbreviations.items() if part in chosen
         }
         rows = [Chain(tuple(ex.substitute(term, short.get) for term in r.terms), r.relations) for r in rows]
-        meanings = listed((chain(symbol, "=", part) for part, symbol in short.items()), _MOST_ABBREVIATIONS)
+        sums = (chain(symbol, "=", part) for part, symbol in short.items())
+        meanings = listed([*sums, *constants], 2 * _MOST_ABBREVIATIONS)
         return [Equations(tuple(rows)), Paragraph(say("with {}.", meanings))]
 
 

@@ -26,7 +26,7 @@ def test_the_summary_has_r0_the_states_and_the_critical_values(root):
 
 def test_the_review_has_each_verdict_and_a_tally(root):
     text = words(review(Findings(load(root / "models/affi_2018.seir"))))
-    assert "R0 ~= 1.6415. Refuted" in text
+    assert "R0 ~= 1.6415. [computed] The claim is refuted" in text
     assert "The model gives 1.536" in text
     assert text.endswith("Of 19 claims, 10 hold and 9 are refuted.")
 
@@ -35,6 +35,19 @@ def test_a_model_without_infection_or_claims():
     findings = Findings(parse("compartment X = 1\nflow birth: -> X @ 2\nflow death: X -> @ X"))
     assert "No R0 is given" in words(summary(findings))
     assert "no claims" in words(review(findings))
+
+
+def test_without_values_the_summary_has_the_proved_stability():
+    source = """
+compartment S, I
+parameter b, beta, mu
+flow birth: -> S @ b
+flow infection: S -> I @ beta*S*I
+flow death[X in (S, I)]: X -> @ mu*X
+"""
+    assert "[proved] The endemic state is locally asymptotically stable" in words(
+        summary(Findings(parse(source)))
+    )
 
 
 def test_the_overview_has_the_diagram_and_equations():

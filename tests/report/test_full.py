@@ -92,10 +92,9 @@ def test_the_printed_polynomial_is_that_of_the_jacobian():
 
 
 def test_a_refuted_claim_gets_the_right_result_and_values_at_which_it_fails():
-    text = words(nodes.Document("", (), (section(report("mahto_dey_2017"), "Claim 8 (VI)"),)))
-    assert re.search(
-        r"As transcribed: charpoly.* Refuted \(proved\).* At b = .* lacks alpha\*gamma.* right result", text
-    )
+    text = words(nodes.Document("", (), (section(report("mahto_dey_2017"), "Claim 8: section VI"),)))
+    assert re.search(r"As transcribed: charpoly.* \[proved\] The claim is refuted.* At b = ", text)
+    assert re.search(r"lacks alpha\*gamma.* correct result", text)
 
 
 def test_a_backward_bifurcation_has_a_dashed_branch_below_the_threshold():
@@ -167,7 +166,7 @@ def test_the_report_is_the_same_on_every_run():
 
 @needs_tex
 @pytest.mark.parametrize(
-    "name", [*sorted(path.stem for path in MODELS.glob("*.seir")), "examples/age_groups"]
+    "name", [*sorted(path.stem for path in MODELS.glob("*.seir")), "examples/age_groups", "examples/cholera"]
 )
 def test_the_papers_and_an_indexed_model_build_cleanly(name):
     assert faults(run_pdflatex(to_latex(report(name)))[1]) == []
