@@ -157,6 +157,7 @@ def _context(model: Model, threshold: ThresholdAnalysis | None) -> dict[str, Any
         "triggered": any(event.condition for event in model.events),
         "stops": bool(printer.stops or printer.knots),
         "frequencies": bool(printer.frequencies),
+        "curved": printer.may_pulse,
         "least_steps": 487 if printer.may_pulse else 97 if printer.watched else 1,
         "watched": printer.watched,
         "state_watched": printer.state_watched,

@@ -20,6 +20,28 @@ def in_logs(mu):
     return lambda t, y: [mu * 100 - 0.005 * y[0] * np.exp(y[1]) - mu * y[0], 0.005 * y[0] - 0.1 - mu]
 
 
+@pytest.mark.parametrize(
+    ("rate", "total"),
+    [
+        ("1 + tanh(t - 200)", 200),
+        ("1 + tanh(100*(t - 200))", 200),
+        ("1 - 1/(1 + exp(5*(t - 200)))", 100),
+        ("tanh(100*(t - 200)) - tanh(100*(t - 200.1))", 0.2),
+        ("exp(-((t - 123.4)/0.01)^2)", 0.01 * math.sqrt(math.pi)),
+    ],
+)
+def test_a_rate_that_rises_smoothly_out_of_its_rounding_error(rate, total):
+    result = run(f"time 0..300\ncompartment A\nflow arrive: -> A @ {rate}")
+    assert result["A"][-1] == approx(total, rel=1e-6)
+
+
+def test_a_trough_is_followed_after_such_a_rise():
+    pulse = "tanh(t - 30) - tanh(t - 31)"
+    result = run(f"compartment I\nflow arrive: -> I @ {pulse}\nflow leave: I -> @ I\ntime 0..300")
+    # The integral of exp(t)*pulse is pi*exp(30)*(e - 1), of which rounding cuts 1e-8 off the tail.
+    assert result["I"][-1] == approx(math.pi * (math.e - 1) * math.exp(-270), rel=1e-4, abs=0)
+
+
 def test_an_epidemic_matches_another_solver():
     result = run(SIR)
     assert result.t.tolist() == list(range(101))
