@@ -2,7 +2,8 @@
 
 Each solver gets rtol 1e-6 and one core, and fills a new array with every compartment at 201 times for
 10,000 members; libRoadRunner, for as many as take half a second. Compiling is not timed. Each peer is shown
-at the fastest of its settings.
+at the fastest of its settings. heyoka's tolerance is absolute for numbers below 1, so it is also run at the
+tolerance that it needs to bring its error under 1e-5.
 """
 
 import os
@@ -10,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import heyoka
@@ -38,12 +40,12 @@ def seirc_solvers(case):
     yield "", solve
 
 
-def heyoka_solvers(case):
+def heyoka_solvers(case, tol=RTOL):
     states = [heyoka.expression(f"y{at}") for at in range(len(case.initial))]
     system = list(zip(states, case.slopes(heyoka.time, states, heyoka.par[0], heyoka.cos), strict=True))
     for width in (4, 8, 16):
         start = np.repeat(np.array(case.initial, dtype=float)[:, None], width, axis=1)
-        solver = heyoka.taylor_adaptive_batch(system, start, tol=RTOL, fast_math=True)
+        solver = heyoka.taylor_adaptive_batch(system, start, tol=tol, fast_math=True)
         grid = np.repeat(case.times[:, None], width, axis=1)
 
         def solve(values, solver=solver, start=start, grid=grid, width=width):
@@ -103,14 +105,22 @@ def compare(case):
     values = np.random.default_rng(1).uniform(*case.ends, MEMBERS)
     exact = reference(case, values[:CHECKED])
     peaks = abs(exact).max(axis=2, keepdims=True)
+
+    def error_of(solve):
+        return (abs(np.reshape(solve(values[:CHECKED]), exact.shape) - exact) / peaks).max()
+
+    needed = next(
+        tol for tol in RTOL / 10.0 ** np.arange(10) if error_of(next(heyoka_solvers(case, tol))[1]) < 1e-5
+    )
     entries = []
     for name, solvers in (
         ("seirc", seirc_solvers),
         ("heyoka", heyoka_solvers),
+        *[(f"heyoka at {needed:.0e},", partial(heyoka_solvers, tol=needed))] * int(needed < RTOL),
         ("libRoadRunner", roadrunner_solvers),
     ):
         for setting, solve in solvers(case):
-            error = (abs(np.reshape(solve(values[:CHECKED]), exact.shape) - exact) / peaks).max()
+            error = error_of(solve)
             batches = 0.5 / seconds(lambda solve=solve: solve(values[:CHECKED]))
             count = int(np.clip(CHECKED * batches, CHECKED, MEMBERS)) if name == "libRoadRunner" else MEMBERS
             entries.append(
@@ -120,11 +130,11 @@ def compare(case):
         for each in entries:
             taken = seconds(lambda each=each: each["solve"](values[: each["count"]]))
             each["rate"] = max(each["rate"], each["count"] / taken)
-    print(f"{case.title}\n  {'':28}{'solves/s':>10}{'error':>10}{'seirc is':>11}")
+    print(f"{case.title}\n  {'':34}{'solves/s':>10}{'error':>10}{'seirc is':>11}")
     for name in dict.fromkeys(each["name"] for each in entries):
         best = max((each for each in entries if each["name"] == name), key=lambda each: each["rate"])
         label, ratio = f"{name} {best['setting']}", entries[0]["rate"] / best["rate"]
-        print(f"  {label:28}{best['rate']:10,.0f}{best['error']:10.1e}{ratio:10.1f}x")
+        print(f"  {label:34}{best['rate']:10,.0f}{best['error']:10.1e}{ratio:10.1f}x")
     ours = entries[0]["solve"]
     rounds = [
         [seconds(lambda n=n: ours(values, n), time.perf_counter) for n in (1, 2)] for _ in range(ROUNDS)
