@@ -168,7 +168,12 @@ class ThresholdAnalysis:
         """Whether the formulas of the disease-free state and R0 hold at other parameter values too."""
         if self._solved is None or isinstance(self.dfe, LeftOut) or isinstance(self.r0, LeftOut):
             return False
-        return not (self.system.assumed or self.system.branches or self._solved.provisos)
+        return not (self.system.assumed or self.system.branches or self.provisos)
+
+    @cached_property
+    def provisos(self) -> list[sympy.Basic]:
+        """What the parameters must meet for the disease-free state to have the form that it has here."""
+        return self._solved.provisos if self._solved else []
 
     @cached_property
     def _dependence(self) -> Dependence | None:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain, islice
 
 import sympy
 
@@ -30,7 +31,7 @@ from seirc.review.sampling import Domain
 from seirc.review.verdict import Counterexample, Verdict, undecided
 
 _DRAWS = 120
-_COMPARISONS = 12  # an identity that is false at all is false at nearly every value
+_COMPARISONS = 12  # an identity that is false at all is false at nearly every value, unless it has cases
 _LARGE_MODEL_DRAWS = 3
 _NAMES = {"dfe": "the disease-free state", "endemic": "the endemic state"}
 
@@ -188,7 +189,9 @@ class IdentityJudge:
         ]
         needs = reach(flat, ex.Add(tuple(bare)))
         free = [each.name for each in flat.compartments if each.name in needs.compartments]
-        for sample in self.domain.samples(_LARGE_MODEL_DRAWS if self.formulas.system.is_large else _DRAWS):
+        samples = self.domain.samples(_LARGE_MODEL_DRAWS if self.formulas.system.is_large else _DRAWS)
+        elsewhere = self.domain.breaking(self.threshold.provisos if self.quantities else ())
+        for sample in chain(islice(samples, 1), islice(elsewhere, _COMPARISONS // 2), samples):
             sample |= {name: Fraction(draw.randint(1, 9), 10) for name in free}
             time = self.formulas.system.time
             if time is None:
@@ -198,6 +201,9 @@ class IdentityJudge:
 
     def _counterexample(self, difference: sympy.Expr | None, family: Family | None) -> Counterexample | None:
         """The sides are worked out afresh by numbers; the formula only settles a gap too small for those."""
+        has_cases = difference is not None and difference.has(
+            sympy.Max, sympy.Min, sympy.Abs, sympy.Piecewise
+        )
         for numbers in self._points():
             try:
                 states, complete = numbers.endemic_states if self.endemic else ([{}], True)
@@ -214,7 +220,7 @@ class IdentityJudge:
             if (apart and (complete or len(pairs) == 1)) or self._exactly_apart(difference, family, numbers):
                 return Counterexample(numbers.values, float(pairs[-1][0].value), float(pairs[-1][1].value))
             self.agreements += 1
-            if self.agreements == _COMPARISONS:
+            if self.agreements == _COMPARISONS and not has_cases:
                 break
         return None
 

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 
 import sympy
 
 from seirc.analysis.signs import Assumptions
-from seirc.analysis.system import System
+from seirc.analysis.system import System, exact
 from seirc.diagnostics import SeircError
 from seirc.model import expressions as ex
 from seirc.model.evaluate import MissingValue, evaluate
@@ -20,6 +21,9 @@ from seirc.model.overrides import assign, settle
 from seirc.model.values import Moment, starting_values
 
 Sample = dict[str, Fraction]
+
+_TRIED = 300
+_BREAKING = 30
 
 
 class Domain:
@@ -99,6 +103,25 @@ class Domain:
             drawn = {each.name: _near(each, centres.get(each.name), spread, draw) for each in self.free}
             if sample := self.complete(drawn):
                 yield sample
+
+    def scattered(self, count: int) -> Iterator[Sample]:
+        """The admissible ones of `count` draws over several powers of ten, whatever the model's values."""
+        draw = random.Random(1)
+        for _ in range(count):
+            if sample := self.complete({each.name: _near(each, None, 4.0, draw) for each in self.free}):
+                yield sample
+
+    def breaking(self, provisos: Sequence[sympy.Basic]) -> Iterator[Sample]:
+        """A few samples at which one of these fails, so that the formulas say nothing of them."""
+
+        def breaks(sample: Sample) -> bool:
+            values = {sympy.Symbol(name): exact(value) for name, value in sample.items()}
+            try:
+                return any(each.xreplace(values) == sympy.false for each in provisos)
+            except TypeError:  # a side is undefined there
+                return False
+
+        return islice(filter(breaks, self.scattered(_TRIED if provisos else 0)), _BREAKING)
 
 
 def _near(

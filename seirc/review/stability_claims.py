@@ -8,6 +8,7 @@ import sympy
 
 from seirc.analysis.budget import OverBudget
 from seirc.analysis.evidence import Evidence, LeftOut
+from seirc.analysis.formulas import to_expression
 from seirc.analysis.signs import possible_signs
 from seirc.analysis.stability import lyapunov
 from seirc.analysis.stability.analysis import StabilityAnalysis
@@ -27,6 +28,7 @@ from seirc.analysis.symbols import TIME, SeriesSymbol
 from seirc.analysis.system import System
 from seirc.model import expressions as ex
 from seirc.model.ir import StabilityStatement
+from seirc.model.printing import to_text
 from seirc.review.algebra import Formulas
 from seirc.review.reading import Unavailable, is_endemic, quantities_in
 from seirc.review.sampling import Domain
@@ -59,6 +61,11 @@ def judge_stability(statement: StabilityStatement, domain: Domain, stability: St
     except (Unavailable, OverBudget) as problem:
         return search.further() or undecided(f"No proof was found: {problem}. {search.summary}")
     remarks = [proof.method + setting.proviso, PROOF_SCOPE]
+    if threshold.provisos:
+        if refuted := search.past_the_provisos():
+            return refuted
+        taken = (to_text(to_expression(each, threshold.model)) for each in threshold.provisos)
+        remarks.append(f"It takes {' and '.join(taken)}, as at the given values.")
     if not isinstance(threshold.dfe, LeftOut) and threshold.dfe.requires:
         remarks.append("Values at which the disease-free state does not exist are set aside.")
     if threshold.model.events:

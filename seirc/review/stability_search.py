@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 import sympy
@@ -24,6 +25,8 @@ from seirc.review.verdict import Counterexample, Verdict
 
 _DRAWS = 30
 _CLIMBS = 100
+_SCATTERED = 400
+_MOST_BACKWARD = 4
 _FULL_EFFORT = 10  # compartments; a larger model gets fewer tries
 _TARGETS = (
     0.99,
@@ -74,6 +77,9 @@ class Search:
     def at_own_values(self) -> Verdict | None:
         return self._first_failure(self.domain.samples(1))
 
+    def past_the_provisos(self) -> Verdict | None:
+        return self._first_failure(self.domain.breaking(self.stability.threshold.provisos))
+
     def further(self) -> Verdict | None:
         progress.announce("looking for a counterexample")
         effort = min(1, _FULL_EFFORT / len(self.domain.model.compartments)) ** 2
@@ -84,6 +90,7 @@ class Search:
         return (
             self._first_failure(iter(draws[1:]))
             or self._first_failure(steered)
+            or self._first_failure(self._backward(int(_SCATTERED * effort)))
             or self._first_failure(self._climb(int(_CLIMBS * effort)))
         )
 
@@ -96,6 +103,18 @@ class Search:
                         "refuted", Evidence.COMPUTED, trial.failure, counterexample=Counterexample(sample)
                     )
         return None
+
+    def _backward(self, count: int) -> Iterator[Sample | None]:
+        """Just below R0 = 1 where the bifurcation is backward, which is quick to tell but often rare."""
+        if (self.statement.kind, self.statement.point) != ("globally_stable", "dfe"):
+            return
+        found = (
+            sample
+            for sample in self.domain.scattered(count)
+            if (generation := self._generation(sample)) and generation.r0 and _acceleration(generation) > 0
+        )
+        for sample in islice(found, _MOST_BACKWARD):
+            yield from (self._steered(sample, target) for target in (0.99, 0.9999))
 
     def _climb(self, steps: int) -> Iterator[Sample | None]:
         """Random steps from the nearest miss so far."""
@@ -235,17 +254,23 @@ class Search:
 
 
 def _acceleration(generation: Generation) -> float:
-    """From -1 to 1: whether an outbreak near R0 = 1 hastens its own growth, as in a backward bifurcation."""
+    """From -1 to 1: whether an outbreak at R0 = 1 hastens its own growth, as in a backward bifurcation."""
     numeric, infected, others = generation.numeric, generation.split.infected, generation.split.uninfected
-    state, growth = generation.state, generation.F - generation.V
+    state, factor = generation.state, 1 / (generation.r0 or 1)
+    growth, layout = factor * generation.F - generation.V, numeric.layout
+    scale = np.where(generation.split.is_new, factor, 1)[layout.tangents.rows]
+
+    def at_threshold(point: np.ndarray) -> np.ndarray:
+        return layout.combine(layout.stoichiometry, scale * numeric.rate_entries(point))
+
     with np.errstate(all="ignore"):
-        jacobian = np.nan_to_num(numeric.jacobian(state))
+        jacobian = np.nan_to_num(at_threshold(state))
         right, left = np.zeros(len(state)), perron_vector(growth.T)
         right[infected] = perron_vector(growth)
         pushed = jacobian[np.ix_(others, infected)] @ right[infected]
         right[others] = -np.linalg.lstsq(jacobian[np.ix_(others, others)], pushed, rcond=None)[0]
         right *= 1e-5 * (abs(state).max() or 1) / abs(right).max()
-        slopes = (numeric.jacobian(state + right) - jacobian)[infected] * right
+        slopes = (at_threshold(state + right) - jacobian)[infected] * right
         share = (left @ slopes).sum() / abs(left @ slopes).sum()
     return float(share) if np.isfinite(share) else -1.0
 

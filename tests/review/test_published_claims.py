@@ -48,6 +48,25 @@ equation V' = a*S - b1*V*I - (g1 + d)*V
 equation I' = b*S*I + b1*V*I - (g + d)*I
 equation R' = g1*V + g*I - d*R
 """,
+    "waning": """compartment S = 0.99, I = 0.01, R, V
+parameter b = 0.4, g = 0.1, d = 0.01, th = 0.05, phi = 0.01, nu = 0.01, s = 0.5 in 0..1
+equation S' = d - d*S - b*S*I - phi*S + th*V + nu*R
+equation I' = b*S*I + s*b*V*I - (d + g)*I
+equation R' = g*I - (d + nu)*R
+equation V' = phi*S - (d + th)*V - s*b*V*I
+""",
+    "predator": """compartment S = 5, I = 1, P = 1
+parameter r = 1, K = 10, a = 0.01, e = 0.5, d = 0.4, b = 0.2, g = 0.3
+equation S' = r*S*(1 - S/K) - a*S*P - b*S*I
+equation I' = b*S*I - g*I
+equation P' = e*a*S*P - d*P
+""",
+    "strains": """compartment S = 1, I1 = 0.01, I2 = 0.01
+parameter b1 = 0.001, b2 = 50, d = 0.2, g = 0.3
+equation S' = d - b1*S*I1 - b2*S*I2 - d*S
+equation I1' = b1*S*I1 - g*I1
+equation I2' = b2*S*I2 - g*I2
+""",
     "rare": """compartment S = 10, I = 0.1
 parameter A = 1, b = 1e-9, g = 0.2, d = 0.1
 equation S' = A - b*S*I - d*S
@@ -78,6 +97,12 @@ ROOT = "sqrt((b*A - d*g)^2 + 4*b*d*p*A*g)"
         ("vaccine", "globally_stable(dfe) if R0 <= 1", "holds"),
         ("rare", "endemic(I) == d*(R0 - 1)/g", "refuted"),
         ("rare", "stable(endemic) if b > g", "refuted"),
+        ("waning", "globally_stable(dfe) if R0 < 1", "refuted"),  # backward, far from these values
+        ("predator", "R0 == b*K/g", "refuted"),  # where the predator can live, S is d/(e*a)
+        ("predator", "R0 == b*K/g where a = 0", "holds"),
+        ("predator", "unstable(dfe) if b*K > g", "refuted"),
+        ("predator", "unstable(dfe) if R0 > 1", "holds"),
+        ("strains", "R0 == b2/g", "refuted"),
         ("cholera", "globally_stable(dfe) if R0 < 1", "holds"),
         ("reinfection", "globally_stable(dfe) if R0 < 1 and b2 < b1", "holds"),
         ("reinfection", "globally_stable(dfe) if R0 < 1 and b2 > b1", "refuted"),

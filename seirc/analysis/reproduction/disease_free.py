@@ -12,10 +12,12 @@ from typing import Literal
 import numpy as np
 import sympy
 
+from seirc.analysis.budget import OverBudget
 from seirc.analysis.evidence import Result
 from seirc.analysis.factoring import is_zero
 from seirc.analysis.numeric import NumericModel
 from seirc.analysis.reproduction.generation import Rest, Split, Subsystem
+from seirc.analysis.reproduction.invaders import keeping_out
 from seirc.analysis.reproduction.point import Point
 from seirc.analysis.reproduction.rest_formulas import State, rest_formulas
 from seirc.analysis.reproduction.settling import decompose
@@ -76,15 +78,22 @@ def solve(system: System, numeric: NumericModel, split: Split, rest: Rest) -> So
     def point(assumed: Assumed) -> Point:
         return Point(System(system.model, system.time, assumed) if assumed else system, numeric, split, rest)
 
+    def solved(point: Point, formulas: State) -> Solved:
+        try:
+            point.provisos += keeping_out(point, formulas)
+        except OverBudget:
+            return Solved(point, None)
+        return Solved(point, formulas)
+
     zeros: Assumed = {each.name: ex.number(0) for each, value in system.values.items() if value == 0}
     needed = _no_importation(point, zeros)
     general = point(needed)
     if (formulas := rest_formulas(general)) is not None and _is_equilibrium(general, formulas):
-        return Solved(general, formulas)
+        return solved(general, formulas)
     for assumed in islice(_special_cases(general, zeros), _ATTEMPTS):
         special = point(needed | assumed)
         if (found := rest_formulas(special)) is not None and _is_equilibrium(special, found):
-            return Solved(special, found)
+            return solved(special, found)
     if formulas is not None:  # pinned to a state that is an equilibrium only at these values
         general.provisos += [sympy.Eq(each, 0) for each in _residuals(general, formulas)]
     return Solved(general, formulas)

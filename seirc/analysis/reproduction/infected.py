@@ -126,13 +126,14 @@ class Search:
         ).success
 
     def _contagious(self, cycles: dict[int, list[int]], block: np.ndarray) -> list[int]:
-        """The cycles with a contact, less those that feed on the infected, as predators and T cells do."""
+        """The cycles with a contact, less those that feed on hosts or cases, as predators and T cells do."""
         contacts = {
             closed: found
             for closed, flows in cycles.items()
             if (found := [self.influences[flow] for flow in flows if self.influences[flow].host is not None])
         }
         moving = {closed for closed, found in contacts.items() if any(each.sources for each in found)}
+        falling_ill = {each.host for closed in moving for each in contacts[closed] if each.sources}
 
         def needs_infection(closed: int) -> bool:
             cases = set(np.flatnonzero(np.isin(block, list(moving))).tolist())
@@ -144,7 +145,12 @@ class Search:
             ]
             if all(on_others):
                 return True
-            return bool(moving) and closed not in moving and (any(on_others) or needs_infection(closed))
+            competes = {each.host for each in contacts[closed]} <= falling_ill
+            return (
+                bool(moving)
+                and closed not in moving
+                and (any(on_others) or competes or needs_infection(closed))
+            )
 
         return [closed for closed in contacts if not preys(closed)] or list(contacts)
 
