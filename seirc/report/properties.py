@@ -5,6 +5,7 @@ import sympy
 from seirc.analysis.system import System
 from seirc.analysis.threshold_results import Population
 from seirc.document.inline import Mark, Text, listed, say
+from seirc.document.maths.typeset import length
 from seirc.document.nodes import Block, Paragraph, Section, Statement
 from seirc.document.symbols import Chain, Marked, chain
 from seirc.model import expressions as ex
@@ -13,6 +14,7 @@ from seirc.report.writing import Writing
 
 _MOST_LISTED = 4
 _LONGEST_SUM = 8
+_LONGEST_INLINE = 22  # ems
 _ZERO = ex.number(0)
 
 
@@ -56,12 +58,18 @@ def _non_negativity(w: Writing) -> list[Block]:
     blocks: list[Block] = []
     for doubt in doubts[:_MOST_LISTED]:
         text = say("Non-negativity of {} is not proved in general.", name(doubt.compartment))
+        display: list[Block] = []
         if doubt.inflow is not None:
-            holds = chain(w.formula(doubt.inflow), ">=", _ZERO)
-            text += say(
-                " It holds as long as {} whenever {}.", holds, chain(name(doubt.compartment), "=", _ZERO)
+            holds, empty = (
+                chain(w.formula(doubt.inflow), ">=", _ZERO),
+                chain(name(doubt.compartment), "=", _ZERO),
             )
-        blocks.append(Statement(Mark.UNDECIDED, text))
+            if length(holds) > _LONGEST_INLINE:
+                text += say(" It holds as long as, whenever {},", empty)
+                display = w.displayed([holds])
+            else:
+                text += say(" It holds as long as {} whenever {}.", holds, empty)
+        blocks += [Statement(Mark.UNDECIDED, text), *display]
     if rest := [doubt.compartment for doubt in doubts[_MOST_LISTED:]]:
         blocks.append(Statement(Mark.UNDECIDED, say("Nor is that of {}.", compartments(rest, w.model))))
     if len(doubts) < len(w.flat.compartments):

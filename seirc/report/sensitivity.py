@@ -101,7 +101,7 @@ def formula_table(w: Writing) -> list[Block]:
 
 def sensitivity(w: Writing) -> Section:
     p, partial = name(w.unused("p", "x", "z", "θ")), Symbol("∂", "d", "upright")
-    definition = say("{}{}{}/{}{}", Applied("", (ex.Div(p, R0),)), *(partial, R0, partial, p))
+    definition = say("{}/{}", ex.Mul((Applied("", (ex.Div(p, R0),)), partial, R0)), ex.Mul((partial, p)))
     blocks: list[Block] = []
     if numbers := sensitivity_table(w):
         lead = (

@@ -94,9 +94,9 @@ def phase_range(w: Writing) -> list[Block]:
         return []
     if len(known) == len(values) <= _LISTED_PHASES:
         known = [value for value, _ in groupby(known)]
-        return [
-            Statement(Mark.COMPUTED, say("In the successive phases of the run, {} is {}.", R0, listed(known)))
-        ]
+        when = "At the starts of" if any(phase.drifts for phase in phases) else "In"
+        text = say("{} the successive phases of the run, {} is {}.", when, R0, listed(known))
+        return [Statement(Mark.COMPUTED, text)]
     low, high = (rounded(end(value for value in values if value is not None)) for end in (min, max))
     which = f"{'first ' * (phases[-1].end < float(w.model.end))}{len(phases)}"
     text = say("At the starts of the {} phases of the run, {} ranges from {} to {}.", which, R0, low, high)

@@ -20,6 +20,7 @@ _MOST_LINES = 16  # beyond this, the cells of an indexed name are drawn as their
 _MOST_NAMED_LINES = 28
 _MOST_PANELS = 5
 _MOST_EVENT_LINES = 60
+_SMALL = 0.05  # of the highest line
 _EVENT_DASHES: tuple[Any, ...] = ((0, (4, 3)), (0, (1, 2)), (0, (6, 2, 1, 2)), (0, (9, 3)), "-", (0, (2, 6)))
 _DRAW_STYLES = {"flow": "steps-pre", "parameter": "steps-post"}
 
@@ -41,6 +42,7 @@ def plot_trajectory(model: Model, run: Trajectory, path: Path) -> None:
             _draw(axes, panel, run.times, styles)
             axes.set_ylabel(_label(model, panel, run.times))
             marks = _mark_events(axes, run.events)
+        figure.align_ylabels()
         if marks:
             figure.legend(list(marks.values()), list(marks), loc="outside lower left", fontsize="small")
         grid[-1].set_xlabel(plots.time_label(model))
@@ -61,11 +63,18 @@ def _summed(model: Model, columns: Columns) -> Columns:
 
 
 def _panels(model: Model, columns: Columns) -> list[_Panel]:
-    """Columns share an axis if they share a unit, and lets and parameters if they are of like size."""
+    """Columns share an axis if they share a unit and none would be lost at the foot of the others."""
+    kinds = column_kinds(model)
+    sizes = {name: np.abs(values[np.isfinite(values)]).max(initial=0) for name, values in columns.items()}
+    tops: dict[str, float] = {}
+    for name, size in sizes.items():
+        tops[kinds[name]] = max(size, tops.get(kinds[name], 0))
     panels: dict[tuple[str, int], _Panel] = {}
     for name, values in columns.items():
-        kind, size = column_kinds(model)[name], np.abs(values[np.isfinite(values)]).max(initial=0)
-        key = (kind, round(np.log10(size) / 2) if size and kind in ("let", "parameter") else 0)
+        kind, size = kinds[name], sizes[name]
+        key = (kind, int(0 < size < _SMALL * tops[kind]))
+        if size and kind in ("let", "parameter"):
+            key = (kind, round(np.log10(size) / 2))
         if key not in panels and len(panels) >= _MOST_PANELS:
             key = next((other for other in panels if other[0] == kind), key)
         panels.setdefault(key, _Panel(kind)).lines[name] = values

@@ -105,4 +105,6 @@ def _part(part: Inline, notation: Notation, display: bool) -> str:
             return f"{opening}{escape(part.text)}</strong>"
         case Mark():
             return f'<span class="mark {part.name.lower()}">{part.value}</span>'
-    return _pieces(Typesetter(notation, PAGE / 2 if display else _PHONE, display).row(part), display)
+    if display:  # in a table, which scrolls if it must
+        return mathml(Typesetter(notation, PAGE).row(part), True)
+    return _pieces(Typesetter(notation, _PHONE, display=False).row(part), False)
