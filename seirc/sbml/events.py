@@ -157,11 +157,15 @@ class EventWriter:
         return first.trigger == second.trigger or all(map(self._fires_at_start, (first, second)))
 
     def _fall_together(self, first: _Event, second: _Event) -> bool:
-        """Whether both can be due at once: by design, or because their triggers watch the same thing."""
+        """Whether both can be due at once: by design, or as their triggers watch one thing or one event."""
         if self._time_of(first.trigger) and self._time_of(second.trigger):
             return self._same_moment(first, second)
-        shared = self.draft.reads(first.trigger) & self.draft.reads(second.trigger)
-        return bool(shared) or bool(first.priority and second.priority) or self._same_moment(first, second)
+        one, other = self.draft.reads(first.trigger), self.draft.reads(second.trigger)
+        if one & other or (first.priority and second.priority) or self._same_moment(first, second):
+            return True
+        return any(
+            one & cause.assignments.keys() and other & cause.assignments.keys() for cause in self.events
+        )
 
     def _fires_at_start(self, event: _Event) -> bool:
         return event.may_fire_at_start and bool(self.start.value(event.trigger))

@@ -83,6 +83,13 @@ CASES = {
     "one event sets off another": sbml(
         *CLOCK, *P_AND_Q, event("p > 2", {"q": "p*2"}), event("x > 1.1", {"p": "3"})
     ),
+    "one event sets off two that swap values": sbml(
+        *P_AND_Q,
+        *(parameter(name, 0) for name in "ab"),
+        event("time > 1.1", {"a": "1", "b": "1"}),
+        event("a > 0.5", {"p": "q"}),
+        event("b > 0.5", {"q": "p"}),
+    ),
     "an event resizes": sbml(
         compartment(size=2, constant=False),
         *A_AND_B,
