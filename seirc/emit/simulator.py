@@ -16,7 +16,7 @@ from seirc.emit.equations import RESERVED, Equations, is_indexed
 from seirc.emit.layout import WIDTH, collection, docstring_text, number_literal, string_literal
 from seirc.emit.names import Names, module_name
 from seirc.emit.switch_printer import SwitchPrinter
-from seirc.emit.switches import is_floor, parts_of
+from seirc.emit.switches import is_floor, parts_of, wave_step
 from seirc.files.output import GENERATED_MARK
 from seirc.model import expressions as ex
 from seirc.model.ir import Model
@@ -157,6 +157,7 @@ def _context(model: Model, threshold: ThresholdAnalysis | None) -> dict[str, Any
         "triggered": any(event.condition for event in model.events),
         "stops": bool(printer.stops or printer.knots),
         "frequencies": bool(printer.frequencies),
+        "wave_step": wave_step(model),
         "curved": printer.may_pulse,
         "least_steps": 487 if printer.may_pulse else 97 if printer.watched else 1,
         "watched": printer.watched,

@@ -11,6 +11,7 @@ Sides = tuple[ex.Expr, ex.Expr]
 
 ZERO, ONE = ex.number(0), ex.number(1)
 _LARGEST_LINE = 200  # nodes in a slope or an intercept; lets that use each other could double them endlessly
+_GENTLE_POWER = 4  # a wave to this power is still a wave
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,25 @@ def parts_of(model: Model, expressions: Iterable[ex.Expr]) -> Iterator[ex.Expr]:
     read = lets_read(model, roots)
     for root in (*roots, *(each.value for each in model.lets if each.name in read and each.value)):
         yield from ex.walk(root)
+
+
+def wave_step(model: Model) -> float:
+    """The most that a wave may turn in a step, in radians. A curve can narrow its crests to pulses."""
+
+    def curve_of(node: ex.Expr) -> ex.Expr | None:
+        match node:
+            case ex.Pow(exponent=ex.Number(value=power)) if 0 <= power <= _GENTLE_POWER:
+                return None
+            case ex.Pow() | ex.Call(function="exp" | "tanh"):
+                return node
+        return node.denominator if isinstance(node, ex.Div) else None
+
+    curves = list(filter(None, map(curve_of, parts_of(model, driving_expressions(model)))))
+    sharpened = any(
+        isinstance(part, ex.Call) and part.function in ("sin", "cos") and reach(model, part).time
+        for part in parts_of(model, curves)
+    )
+    return 0.02 if sharpened else 0.4
 
 
 def sides_of(node: ex.Expr) -> list[Sides]:

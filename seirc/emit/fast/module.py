@@ -20,7 +20,7 @@ from seirc.emit.fast.watching import WatchingPrinter
 from seirc.emit.layout import collection, docstring_text, string_literal
 from seirc.emit.names import module_name
 from seirc.emit.simulator import emit_core, exemptions
-from seirc.emit.switches import driving_expressions
+from seirc.emit.switches import driving_expressions, wave_step
 from seirc.files.output import GENERATED_MARK
 from seirc.model.ir import Model
 from seirc.model.order import reach
@@ -143,6 +143,7 @@ def _kernel_context(storage: Storage, formulas: Formulas) -> dict[str, Any]:
         "marks": rows["GAPS"] > rows["SWITCHES"],
         "gaps": rows["GAPS"] > 0,
         "equalities": watching.equalities,
+        "wave_step": 2 * wave_step(model),  # its stages sample the rates within a step
         "curved": watching.curved,
         "curved_switches": watching.curved_switches,
     }

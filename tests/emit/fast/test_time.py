@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy.special import i0e
 
-from seirc.model.loading import load
+from seirc.model.loading import load, parse
 from seirc.study.fast_running import load_fast
 from tests.support.ensembles import assert_same_as_simulator
+from tests.support.simulators import run
 
 TEXT = """
 compartment S = 999, I = 1, R, V, stock = 100, clock, marks, pulses
@@ -66,6 +68,13 @@ def test_brief_switches_and_pulses_are_not_stepped_over(model):
     assert runs["clock"][:, 1] == pytest.approx(
         3 * 10 * np.arccos(crests) + [100 - 5 * (6 * np.pi + np.pi / 6), 0, 0], rel=1e-5
     )
+
+
+def test_pulses_made_from_a_wave_are_not_stepped_over():
+    text = "compartment born\nlet season = cos(2*pi*t + 1)\nflow birth: -> born @ exp(5000*(season - 1))"
+    total = 100 * i0e(5000)  # the mean of exp(k*cos) is a Bessel function
+    assert run(text)["born"][-1] == pytest.approx(total, rel=1e-4)
+    assert load_fast(parse(text)).simulate_many()["born"][0, -1] == pytest.approx(total, rel=1e-3)
 
 
 def test_a_peak_that_barely_passes_a_threshold_fires_its_event(model):
