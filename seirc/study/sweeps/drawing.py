@@ -111,7 +111,8 @@ def _tornado(panel: Axes, measure: str, ranking: list[Influence]) -> None:
         panel.set(xlim=(-1.02, 1.02), xlabel="partial rank correlation, with 95% interval")
     elif statistics != ["spread"]:
         panel.set_xlabel("Sobol index, with 95% interval")
-        panel.legend(loc="best")
+        if panel.figure and not panel.figure.legends:
+            panel.figure.legend(*panel.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     panel.set_yticks(range(len(names)), names)
     panel.grid(False, axis="y")
     panel.invert_yaxis()
