@@ -80,10 +80,10 @@ class MathReader:
         if node.isNumber():
             return self._number(node)
         if kind == libsbml.AST_NAME:
-            return self._name(node.getName(), bound)
+            return self._name(_identifier(node), bound)
         arguments = _arguments(node)
         if kind == libsbml.AST_FUNCTION:
-            return self._call(node.getName(), arguments, bound)
+            return self._call(_identifier(node), arguments, bound)
         if kind == libsbml.AST_FUNCTION_RATE_OF:
             return self._rate_of(arguments, bound)
         values = [self._node(argument, bound) for argument in arguments]
@@ -132,7 +132,7 @@ class MathReader:
                 return self._inexpressible(f"a random draw (the function `{name}`)")
         if name in self.calls:
             raise self._invalid(f"the function `{name}` calls itself")
-        names = [definition.getArgument(at).getName() for at in range(definition.getNumArguments())]
+        names = [_identifier(definition.getArgument(at)) for at in range(definition.getNumArguments())]
         if len(names) != len(arguments):
             raise self._invalid(f"the function `{name}` takes {len(names)} arguments, not {len(arguments)}")
         outer, self.calls = self.calls, [*self.calls, name]
@@ -144,7 +144,7 @@ class MathReader:
     def _rate_of(self, arguments: list[Element], bound: Mapping[str, Element]) -> Expr:
         if len(arguments) != 1 or arguments[0].getType() != libsbml.AST_NAME:
             raise self._invalid("`rateOf` takes one id")
-        name = arguments[0].getName()
+        name = _identifier(arguments[0])
         if name in bound:
             return self._rate_of([bound[name][0]], bound[name][1])
         return ZERO if name in self.local else self.scope.rate_of(name, self.element)
@@ -174,6 +174,11 @@ class MathReader:
             n = self.scope.helper("factorial_argument", values[0], "")
             return whole_where(n, self.scope.helper("factorial_series", builder(n), "Stirling's series"))
         return builder(*values)
+
+
+def _identifier(node: Element) -> str:
+    """libSBML trims only ASCII spaces, and text copied from a web page has non-breaking ones."""
+    return str(node.getName()).strip()
 
 
 def _arguments(node: Element) -> list[Element]:

@@ -226,3 +226,9 @@ def test_only_the_file_named_with_o_is_written(cli):
     assert written() == "mine"
     assert cli("import", "model.xml", "-o", "./model.xml").status == 2
     assert Path("model.xml").read_text() == sbml(X)
+
+
+def test_non_breaking_spaces_around_an_id(cli):
+    text = sbml(X, function("f", "lambda(a, -a)"), rate_rule("x", "f(x)")).replace("<ci> ", "<ci>\u00a0")
+    assert imported(cli, text).status == 0
+    assert "equation x' = -x" in written()
