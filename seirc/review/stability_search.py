@@ -108,6 +108,8 @@ class Search:
         """Just below R0 = 1 where the bifurcation is backward, which is quick to tell but often rare."""
         if (self.statement.kind, self.statement.point) != ("globally_stable", "dfe"):
             return
+        if getattr(self.stability.threshold.dfe, "kind", None) == "stable":
+            count //= 10  # each disease-free state takes a run of the solver
         found = (
             sample
             for sample in self.domain.scattered(count)

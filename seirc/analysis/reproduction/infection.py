@@ -80,7 +80,7 @@ def _new_infections(probe: Probe, infected: set[int]) -> list[int]:
     inflows = [flow for flow, each in entering.items() if not each.sources and not running[flow]]
     if contacts := [flow for flow in from_hosts if entering[flow].drivers]:
         if any(entering[flow].host is not None for flow in contacts):
-            from_hosts = [flow for flow in from_hosts if not _is_paired_by_chance(probe, flow, running[flow])]
+            from_hosts = [flow for flow in from_hosts if not _is_paired_by_chance(probe, flow, infected)]
         return sorted(from_hosts + _from_unwritten_hosts(probe, infected, inflows))
     # Shedding is told from infection by having no pool of the susceptible to draw on.
     drawing = limited_targets(probe.influences)
@@ -91,13 +91,15 @@ def _new_infections(probe: Probe, infected: set[int]) -> list[int]:
     return sorted(from_hosts + chosen)
 
 
-def _is_paired_by_chance(probe: Probe, flow: int, is_importation: bool) -> bool:
+def _is_paired_by_chance(probe: Probe, flow: int, infected: set[int]) -> bool:
     """Equal terms of two equations, such as infected births that S lacks, need not be an infection of S."""
     each = probe.influences[flow]
     return (
         probe.numeric.model.flows[flow].recovered
         and each.host is None
-        and not is_importation
+        and bool(each.drivers)
+        and each.drivers <= infected
+        and not each.spontaneous
         and bool(probe.running_without(set(each.sources))[flow])
     )
 
