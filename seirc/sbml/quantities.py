@@ -45,7 +45,7 @@ def _declare(symbols: Symbols, identifier: str) -> None:
         if identifier in symbols.initial_assignments or identifier in symbols.event_targets:
             message = f"`{identifier}` is also set by an event or an initial assignment"
             raise symbols.document.refusal("E704", rule, message)
-        draft.declare(Declared(ref.name, "let", symbols.tidy(multiply(divisor, formula)), description))
+        draft.declare(Declared(ref.name, ref.kind, symbols.tidy(multiply(divisor, formula)), description))
         return
     initial = _initial_amount(symbols, identifier)
     if concentration := symbols.concentrations.get(identifier):

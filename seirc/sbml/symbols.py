@@ -26,6 +26,17 @@ def description_of(element: Element) -> str:
     return "" if re.sub(r"\W", "_", name) == element.getId() else name
 
 
+def _is_arithmetic(math: Element) -> bool:
+    """Whether a formula has only numbers and + - * / ^."""
+    pending = [math]
+    while pending:
+        node = pending.pop()
+        if not (node.isNumber() or node.isOperator() or node.getName() == "power"):
+            return False
+        pending += map(node.getChild, range(node.getNumChildren()))
+    return True
+
+
 def _find_guidance(model: Element) -> Element:
     annotation = model.getAnnotation()
     parts = (
@@ -166,7 +177,13 @@ class Symbols:
         kind: Kind = "parameter"
         if identifier in self.reacting or self.has_rate_rule(identifier):
             kind = "let" if identifier in self.concentrations else "compartment"
-        elif identifier in self.rules or self.is_unit_size(identifier):
+        elif identifier in self.rules:
+            # A rule such as mu = 1/365 is how some editors store a value. The analysis needs it by name.
+            is_value = self.tag(identifier) == "parameter" and _is_arithmetic(
+                self.rules[identifier].getMath()
+            )
+            kind = "parameter" if is_value else "let"
+        elif self.is_unit_size(identifier):
             kind = "let"
         elif self.tag(identifier) == "speciesReference" and not self.is_set(identifier):
             kind = "let"  # flows hold this number as written, so `--set` must not seem to change it

@@ -232,3 +232,11 @@ def test_non_breaking_spaces_around_an_id(cli):
     text = sbml(X, function("f", "lambda(a, -a)"), rate_rule("x", "f(x)")).replace("<ci> ", "<ci>\u00a0")
     assert imported(cli, text).status == 0
     assert "equation x' = -x" in written()
+
+
+def test_a_rule_of_numbers_alone_gives_a_parameter(cli):
+    values = (parameter("rate"), rule("rate", "1/2^2"), parameter("twice"), rule("twice", "2*rate"))
+    assert imported(cli, sbml(X, *values, rate_rule("x", "-twice*x"))).status == 0
+    model = load("model.seir")
+    assert [each.name for each in model.parameters] == ["rate"]
+    assert "twice" in [each.name for each in model.lets]
