@@ -60,7 +60,10 @@ def recover_flows(model: Model, equations: Sequence[Equation]) -> list[Flow]:
             _match_equal(algebra, claimants, sides)
             for side in sides:
                 _match_branches(algebra, claimants, side)
-        flows += _flows(gains, sides, taken)
+        for gain in gains:
+            if gain.source is None:
+                _rejoin(algebra, gain)
+        flows += _flows(algebra, gains, sides, taken)
     return flows
 
 
@@ -156,11 +159,37 @@ def _left_over(
     return kept + [(algebra.term(monomial, value), {monomial: value}) for monomial, value in rest.items()]
 
 
-def _flows(gains: Sequence[_Gain], sides: Sequence[_Side], taken: set[str]) -> Iterator[Flow]:
+def _rejoin(algebra: Algebra, gain: _Gain) -> None:
+    """`beta*(N - I - V)*I` stays one inflow where no piece is a transfer: the bracket is the susceptible."""
+    side, right = gain.side, gain.side.equation.right
+    written = (right.terms if isinstance(right, ex.Add) else [right])[gain.position]
+    first, *others = algebra.split(written)
+    read = algebra.state(gain.term.magnitude())
+    crowding = [algebra.state(each.magnitude()) for each in others]
+    if first != gain.term or side.equation.target.name not in set().union(*crowding):
+        return
+    lost = [(each, algebra.normal(each.magnitude())) for each in others]
+    parts = algebra.state_parts(gain.normal)
+    if (
+        any(each - read - {side.equation.target.name} for each in crowding)
+        and all(each in side.losses and not algebra.state_parts(each[1]) & parts for each in lost)
+        and all(read <= each for each in crowding)
+    ):
+        for each in lost:
+            side.losses.remove(each)
+        gain.term = Term(1, (written,))
+
+
+def _flows(
+    algebra: Algebra, gains: Sequence[_Gain], sides: Sequence[_Side], taken: set[str]
+) -> Iterator[Flow]:
     merged: dict[tuple[_Side | None, _Side | None, int], list[Term]] = {}
     for gain in gains:
-        # Inflows stay apart, since only some of them may be new infections.
-        merged.setdefault((gain.source, gain.side, 0 if gain.source else gain.position), []).append(gain.term)
+        # Inflows stay apart, since only some may be new infections. So do infected births that S lacks.
+        part = gain.position
+        if gain.source:
+            part = gain.source.equation.target.name in algebra.state(gain.term.magnitude())
+        merged.setdefault((gain.source, gain.side, part), []).append(gain.term)
     merged |= {(side, None, 0): [term for term, _ in side.losses] for side in sides if side.losses}
     for (source, target, _), terms in merged.items():
         ends = [side.equation for side in (source, target) if side]

@@ -92,7 +92,7 @@ class Algebra:
         """The terms of a sum. `(1 - p)` is one factor, as is any coefficient of a contact term like `S*I`."""
         match node:
             case ex.Add():
-                return [term for each in node.terms for term in self.split(each)]
+                return [term for each in node.terms for term in self.split(each, contact)]
             case ex.Neg():
                 return [Term(-1) * term for term in self.split(node.operand, contact)]
             case ex.Div():
