@@ -182,7 +182,7 @@ class Quantity(Expr):
     | function | arguments |
     |---|---|
     | R0 | none |
-    | derivative | a compartment |
+    | derivative | a compartment or a let |
     | dfe, endemic | an expression in the state |
     | charpoly | the coefficient's number, then compartments; `subject` is "dfe" or "endemic" |
     | peak, peak_time, final, total | none; `subject` is a name as `--show` takes it |

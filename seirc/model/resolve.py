@@ -82,7 +82,7 @@ def _expression(scope: Scope, tree: Tree) -> ex.Expr:
         case "call":
             return replace(_call(scope, tree), span=span)
         case "derivative" if scope.in_claim:
-            return ex.Quantity("derivative", (reference(scope, tree, "compartment"),), span=span)
+            return ex.Quantity("derivative", (reference(scope, tree, "compartment", "let"),), span=span)
         case "derivative":
             raise scope.error("E204", "a derivative can only start an equation or stand in a claim", tree)
         case "list":

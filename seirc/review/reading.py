@@ -1,6 +1,9 @@
 """How a claim's expressions are read: which state they speak of, and what a derivative stands for."""
 
+from collections import Counter
 from collections.abc import Iterable
+from fractions import Fraction
+from functools import cache
 
 from seirc.model import expressions as ex
 from seirc.model.ir import Model
@@ -34,8 +37,11 @@ def spelt_out(flat: Model, sides: tuple[ex.Expr, ...]) -> tuple[tuple[ex.Expr, .
     def derivative(part: ex.Expr) -> ex.Expr | None:
         if not isinstance(part, ex.Quantity) or part.function != "derivative":
             return None
-        (name,) = (ref.name for ref in ex.references(part))
-        changes = ((flow.changes.get(name), flow.rate) for flow in flat.flows)
+        counts = _summed(flat, part.arguments[0])
+        changes = (
+            (sum((counts[name] * change for name, change in flow.changes.items()), Fraction()), flow.rate)
+            for flow in flat.flows
+        )
         return ex.add([ex.Mul((ex.Number(change), rate)) for change, rate in changes if change])
 
     def place(part: ex.Expr) -> ex.Expr | None:
@@ -46,6 +52,34 @@ def spelt_out(flat: Model, sides: tuple[ex.Expr, ...]) -> tuple[tuple[ex.Expr, .
 
     written = tuple(ex.substitute(ex.substitute(side, derivative), place) for side in sides)
     return written, point if placed else None
+
+
+def _summed(flat: Model, total: ex.Expr) -> Counter[str]:
+    """How often each compartment is counted in a total such as `N`."""
+
+    @cache
+    def of_name(name: str) -> Counter[str]:
+        declared = flat.declarations[name]
+        return of(declared.value) if declared.kind == "let" and declared.value else Counter([name])
+
+    def of(node: ex.Expr) -> Counter[str]:
+        if reach(flat, node).constant:
+            return Counter()
+        if isinstance(node, ex.Ref):
+            return of_name(node.name)
+        counts: Counter[str] = Counter()
+        if isinstance(node, ex.Neg):
+            counts.subtract(of(node.operand))
+        elif isinstance(node, ex.Add):
+            for term in node.terms:
+                counts.update(of(term))
+        else:
+            raise Unavailable(
+                "the derivative of a let is known only where it adds and subtracts compartments"
+            )
+        return counts
+
+    return of(total)
 
 
 def block_of(flat: Model, charpoly: ex.Quantity) -> tuple[int, tuple[str, ...]]:

@@ -19,7 +19,7 @@ from seirc.model.values import starting_values
 from seirc.review.algebra import Formulas
 from seirc.review.approximations import judge_approximation
 from seirc.review.identities import IdentityJudge
-from seirc.review.reading import quantities_in
+from seirc.review.reading import Unavailable, quantities_in
 from seirc.review.sampling import Domain
 from seirc.review.stability_claims import judge_stability
 from seirc.review.verdict import Verdict, undecided
@@ -43,6 +43,8 @@ class Reviewer:
                 found.append(replace(verdict, reason=" ".join([verdict.reason, *self._readings(claim)])))
             except SeircError as problem:
                 found.append(undecided(f"It cannot be worked out: {problem.diagnostics[0].message}."))
+            except Unavailable as problem:
+                found.append(undecided(f"It cannot be worked out: {problem}."))
         return tuple(found)
 
     def _verdict(self, model: Model, written: Claim, claim: Claim) -> Verdict:
