@@ -53,18 +53,27 @@ def measure_chunk(model: Model, chunk: Chunk) -> Measured:
     return _Measuring(model, chunk).measure()
 
 
-def inputs_for(model: Model, names: Sequence[str], values: np.ndarray) -> dict[str, Any]:
-    """The `parameters` and `initial` of one member's values, or of a row for each member."""
-    inputs: dict[str, Any] = {"parameters": {}, "initial": {}}
-    for name, column in zip(names, values.T, strict=True):
-        is_parameter = model.declarations[family_of(name)].kind == "parameter"
-        inputs["parameters" if is_parameter else "initial"] |= dict.fromkeys(cells_of(model, name), column)
-    return inputs
+class Inputs:
+    """Turns one member's values of `names`, or a row for each member, into `parameters` and `initial`."""
+
+    def __init__(self, model: Model, names: Sequence[str]) -> None:
+        self._columns: dict[str, dict[str, int]] = {"parameters": {}, "initial": {}}
+        for column, name in enumerate(names):
+            kind = "parameters" if model.declarations[family_of(name)].kind == "parameter" else "initial"
+            self._columns[kind] |= dict.fromkeys(cells_of(model, name), column)
+
+    def of(self, values: np.ndarray) -> dict[str, Any]:
+        given = values.tolist() if values.ndim == 1 else values.T
+        return {
+            kind: {cell: given[column] for cell, column in columns.items()}
+            for kind, columns in self._columns.items()
+        }
 
 
 class _Measuring:
     def __init__(self, model: Model, chunk: Chunk) -> None:
         self.model, self.plan, self.members = model, chunk.plan, chunk.members
+        self.inputs = Inputs(model, chunk.plan.names)
         self.found = Measured(np.full((len(chunk.members), len(chunk.plan.measures)), np.nan))
         self.columns = dict(zip(chunk.plan.measures, self.found.values.T, strict=True))
 
@@ -84,7 +93,7 @@ class _Measuring:
         return self.found
 
     def _inputs(self, members: int | np.ndarray) -> dict[str, Any]:
-        return inputs_for(self.model, self.plan.names, self.members[members])
+        return self.inputs.of(self.members[members])
 
     def _keep(self, warnings: list[Diagnostic]) -> None:
         for each in warnings:

@@ -75,8 +75,11 @@ def _prcc(design: Design, values: np.ndarray) -> Iterator[Row]:
     freedom = int(worked.sum()) - count - 2
     if freedom < 1:
         raise NotRanked("too many members failed")
-    ranks = np.array([stats.rankdata(column[worked]) for column in (*design.members.T, values)])
-    covariance = np.cov(ranks)
+    ranks = np.empty((count + 1, worked.sum()))  # filled and centred in place, as np.cov would copy it
+    for row, column in zip(ranks, (*design.members.T, values), strict=True):
+        row[:] = stats.rankdata(column[worked])
+        row -= row.mean()
+    covariance = ranks @ ranks.T / len(ranks.T)
     margin = stats.norm.ppf((1 + CONFIDENCE) / 2) / np.sqrt(freedom)
     for position, axis in enumerate(design.axes):
         pair, others = [position, count], [other for other in range(count) if other != position]

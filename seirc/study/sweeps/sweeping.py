@@ -14,7 +14,7 @@ from seirc.model.order import reach
 from seirc.study.executors import run_chunks
 from seirc.study.running import diagnosed, load_simulator
 from seirc.study.sweeps.designs import Design, make_design
-from seirc.study.sweeps.members import Chunk, Plan, inputs_for, measure_chunk
+from seirc.study.sweeps.members import Chunk, Inputs, Plan, measure_chunk
 from seirc.study.sweeps.ranking import Influence, NotRanked, rank
 from seirc.study.sweeps.requests import Extent, Measure, read_axes, read_measures
 from seirc.study.trajectory import output_times
@@ -22,7 +22,7 @@ from seirc.study.trajectory import output_times
 _FEW_MEMBERS = 64  # these are solved in less time than the fast module takes to compile
 _ROWS, _ROWS_WITH_SWITCHES = 401, 2001
 _MOST_LOOKOUTS = 1000
-_CHUNK_VALUES = 4_000_000
+_CHUNK_VALUES = 2_000_000
 _CHUNKS = 32  # at least, where they do not get too small: work for a cluster, and steps for the bar
 _SMALLEST_FAST_CHUNK, _SLOW_CHUNK = 256, 8
 _CHUNKS_AHEAD = 512
@@ -118,7 +118,7 @@ def _plan(model: Model, design: Design, measures: Sequence[Measure], to: float |
     stops = np.array([start, end])
     if fast and any(each.kind.startswith("peak") for each in measures):
         with suppress(SeircError), diagnosed(model):
-            inputs = inputs_for(model, names, design.members[len(design.members) // 2])
+            inputs = Inputs(model, names).of(design.members[len(design.members) // 2])
             stops = load_simulator(model, threshold=False).simulate(stops, **inputs).stops
     shares = np.geomspace(1e-6, 0.5, 12) if len(stops) * 12 <= _MOST_LOOKOUTS else np.array([0.5])
     lookouts = (stops[:-1, np.newaxis] + np.diff(stops)[:, np.newaxis] * shares).ravel()[:_MOST_LOOKOUTS]
