@@ -331,8 +331,6 @@ class _Given:
 
     @staticmethod
     def numbers(name, value, shape):
-        if type(value) is float and math.isfinite(value):  # the usual case, and NumPy is slow at it
-            return np.float64(value)
         try:
             numbers = np.array(value, dtype=float)
         except (TypeError, ValueError, OverflowError):
