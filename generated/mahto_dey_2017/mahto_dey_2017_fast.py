@@ -42,7 +42,7 @@ __all__ = [
     "simulate_stochastic",
 ]
 
-_FINGERPRINT = "1147186f550b5e02"
+_FINGERPRINT = "d3a84a3facb99947"
 _WIDTH = 16  # lanes: a small model waits on its own results, so it takes more at once
 
 
@@ -191,51 +191,6 @@ def _from(typing, pointer, offset):
     return pointer(pointer, types.intp), lambda _, builder, __, values: builder.gep(values[0], [values[1]])
 
 
-@extending.intrinsic
-def _gather(typing, pointer, offsets):
-    """`pointer[offsets]`, lane by lane: the processors' own instruction for this can be slower."""
-
-    def build(context, builder, signature, values):
-        result = _REALS.vector(ir.Undefined)
-        for lane in map(ir.IntType(32), range(_WIDTH)):
-            place = builder.gep(values[0], [builder.extract_element(values[1], lane)])
-            result = builder.insert_element(result, builder.load(place), lane)
-        return result
-
-    return _REALS(pointer, _WORDS), build
-
-
-@extending.intrinsic
-def _prefetch(typing, pointer, offsets):
-    """Start to bring `pointer[offsets]` into the cache, for writing. Any address is safe."""
-
-    def build(context, builder, signature, values):
-        options = [ir.IntType(32)(each) for each in (1, 3, 1)]  # to write, to keep near, as data
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *(each.type for each in options)])
-        prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for lane in map(ir.IntType(32), range(_WIDTH)):
-            place = builder.gep(values[0], [builder.extract_element(values[1], lane)])
-            builder.call(prefetch, [builder.bitcast(place, cgutils.voidptr_t), *options])
-
-    return types.void(pointer, _WORDS), build
-
-
-@extending.intrinsic
-def _scatter(typing, pointer, offsets, row, lanes):
-    """`pointer[offsets] = row`, in these lanes."""
-
-    def build(context, builder, signature, values):
-        base = _broadcast(context, builder, types.int64, _WORDS, builder.ptrtoint(values[0], ir.IntType(64)))
-        places = builder.add(base, builder.shl(values[1], _WORDS.vector([3] * _WIDTH)))
-        places = builder.inttoptr(places, ir.VectorType(values[0].type, _WIDTH))
-        operands = [values[2], places, ir.IntType(32)(8), values[3]]
-        kind = ir.FunctionType(ir.VoidType(), [each.type for each in operands])
-        name = f"llvm.masked.scatter.v{_WIDTH}f64.v{_WIDTH}p0"
-        builder.call(cgutils.get_or_insert_function(builder.module, kind, name), operands)
-
-    return types.void(pointer, _WORDS, _REALS, _FLAGS), build
-
-
 def _compiled(*, kernel=False, inline=False, fuse=False):
     """`fuse` lets a*b + c round once. The model's own expressions round as they are written."""
 
@@ -252,6 +207,70 @@ def _compiled(*, kernel=False, inline=False, fuse=False):
         return compiled
 
     return compile_later
+
+
+# Between lanes and ordinary arrays. The processors' own gather and scatter instructions are slower.
+
+
+def _each_lane(builder, words):
+    return [builder.extract_element(words, ir.IntType(32)(lane)) for lane in range(_WIDTH)]
+
+
+@extending.intrinsic
+def _gather(typing, pointer, offsets):
+    """`pointer[offsets]`, lane by lane."""
+
+    def build(context, builder, signature, values):
+        result = _REALS.vector(ir.Undefined)
+        for lane, offset in enumerate(_each_lane(builder, values[1])):
+            value = builder.load(builder.gep(values[0], [offset]))
+            result = builder.insert_element(result, value, ir.IntType(32)(lane))
+        return result
+
+    return _REALS(pointer, _WORDS), build
+
+
+def _shuffle(builder, a, b, picks):
+    return builder.shuffle_vector(a, b, ir.VectorType(ir.IntType(32), len(picks))(list(picks)))
+
+
+def _interleave(builder, rows):
+    """One vector of the rows' first lanes, then their second, and so on. There are 1, 2, 4 or 8 rows."""
+    if len(rows) == 1:
+        return rows[0]
+    half, lanes = len(rows) // 2, range(_WIDTH)
+    picks = [(side * _WIDTH + lane) * half + k for lane in lanes for side in (0, 1) for k in range(half)]
+    return _shuffle(builder, _interleave(builder, rows[:half]), _interleave(builder, rows[half:]), picks)
+
+
+def _prefetch(builder, address):
+    """Start to bring an address into the cache, for writing. Any address is safe."""
+    options = [ir.IntType(32)(each) for each in (1, 3, 1)]  # to write, to keep near, as data
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *(each.type for each in options)])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(function, [builder.inttoptr(address, cgutils.voidptr_t), *options])
+
+
+@extending.intrinsic
+def _scatter(typing, pointer, offsets, rows, lanes):
+    """`pointer[offsets + k] = rows[k]` in these lanes, for up to eight rows, with one store a lane."""
+
+    def build(context, builder, signature, values):
+        count, padded = len(rows), 1 << (len(rows) - 1).bit_length()
+        given = cgutils.unpack_tuple(builder, values[2])
+        cells = _interleave(builder, given + given[: padded - count])
+        piece = ir.VectorType(ir.DoubleType(), count)
+        base, nowhere = (
+            _broadcast(context, builder, types.int64, _WORDS, builder.ptrtoint(each, ir.IntType(64)))
+            for each in (values[0], cgutils.alloca_once(builder, piece))
+        )
+        places = builder.add(base, builder.shl(values[1], _WORDS.vector([3] * _WIDTH)))
+        for lane, place in enumerate(_each_lane(builder, builder.select(values[3], places, nowhere))):
+            _prefetch(builder, builder.add(place, place.type(8 * max(_STATES, 48))))  # for a later output
+            part = _shuffle(builder, cells, cells, range(lane * padded, lane * padded + count))
+            builder.store(part, builder.inttoptr(place, piece.as_pointer()), align=8)
+
+    return types.void(pointer, _WORDS, rows, _FLAGS), build
 
 
 # The C library would take the lanes one by one, so the commonest functions are Taylor series here.
@@ -499,16 +518,15 @@ def _record(job, due):
     """Write the next output of each lane that is due, from the rows _SHOWN and _COUNTS."""
     w = job.w
     place = _as_words(w[_PLACE])
-    if job.plain:  # a loop of known length is unrolled
-        for k in range(_STATES):
-            if k % 8 == 0:  # a cache line
-                _prefetch(_from(job.out, k + max(_STATES, 48)), place)
-            _scatter(job.out, place + k, w[_SHOWN + k], due)
+    if job.plain:
+        y = _from(w, _SHOWN)
+        rest = (y[0], y[1], y[2], y[3])
+        _scatter(job.out, place + 0, rest, due)
     else:
         if job.derived:
             _derive(job)
         for k in range(job.width):
-            _scatter(job.out, place + k, _sum_rows(w, job.columns[2 * k], job.columns[2 * k + 1]), due)
+            _scatter(job.out, place + k, (_sum_rows(w, job.columns[2 * k], job.columns[2 * k + 1]),), due)
     w[_PLACE] = _where(due, _as_reals(place + job.width), w[_PLACE])
     w[_CURSOR] = _where(due, _as_reals(_as_words(w[_CURSOR]) + 1), w[_CURSOR])
     w[_NEXT] = _gather(job.times, _as_words(w[_CURSOR]))

@@ -127,6 +127,7 @@ def _kernel_context(storage: Storage, formulas: Formulas) -> dict[str, Any]:
     return context | {
         "tableau": tableau,
         "small": small,
+        "states": rows["STATES"],
         "constants": "\n".join(constants),
         "functions": functions,
         "ranged": ranging.ranged,
