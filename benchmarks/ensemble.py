@@ -26,7 +26,7 @@ from seirc.emit.fast import emit_fast
 from seirc.model.loading import parse
 from seirc.study.fast_running import load_fast
 
-MEMBERS, CHECKED, ROUNDS = 10_000, 32, 5
+MEMBERS, CHECKED, ROUNDS = 10_000, 32, 9
 RTOL, ATOL = 1e-6, 1e-9
 
 
@@ -93,6 +93,11 @@ def seconds(work, clock=time.process_time):
     return clock() - began
 
 
+def recall_memory(case):
+    """A virtual machine returns idle memory to its host, and the next solver would pay to get it back."""
+    np.ones((MEMBERS, len(case.times), len(case.initial)))
+
+
 def reference(case, values):
     def solve(value):
         options = {"t_eval": case.times, "args": (value, np.cos), "rtol": 1e-12, "atol": 1e-16}
@@ -128,6 +133,7 @@ def compare(case):
             )
     for _ in range(ROUNDS):  # in turn, so that a busy spell of the machine falls on all alike
         for each in entries:
+            recall_memory(case)
             taken = seconds(lambda each=each: each["solve"](values[: each["count"]]))
             each["rate"] = max(each["rate"], each["count"] / taken)
     print(f"{case.title}\n  {'':34}{'solves/s':>10}{'error':>10}{'seirc is':>11}")
