@@ -28,6 +28,17 @@ _FORMS = {
     "scenario": "scenario NAME: PARAMETER = VALUE",
     "claim": 'claim "label" LEFT == RIGHT where NAME = VALUE',
 }
+# What other modelling languages call these statements.
+_OTHER_WORDS = {
+    "model": ("title", "name", "description"),
+    "source": ("citation", "cite", "reference", "author"),
+    "compartment": ("state", "species", "variable", "var", "stock", "init", "initial"),
+    "parameter": ("constant", "const"),
+    "let": ("define", "def", "auxiliary", "aux"),
+    "flow": ("transition", "reaction"),
+    "equation": ("ode", "deriv", "derivative"),
+    "at": ("event", "intervention"),
+}
 _STRAY_HINTS = {
     ";": "write one statement a line, and separate items with commas",
     "%": "write a percentage as a fraction (5% is 0.05), a remainder as `mod(a, b)`, a comment after `#`",
@@ -144,6 +155,9 @@ def _start_hint(tokens: list[Token]) -> str:
         return f"an event is written `{_FORMS['when']}`"
     if first.type in OPERATORS:
         return f"to continue a statement, put `{first}` at the end of the line before"
+    for keyword, others in _OTHER_WORDS.items():
+        if {first.lower(), first.lower().removesuffix("s")} & set(others) and kinds[1:2] != ["_EQUALS"]:
+            return f"write `{_FORMS[keyword]}`"
     spelt = [word for word in KEYWORDS if len(first) >= 3 and word.startswith(first.lower())]
     if kinds[1:2] not in (["_EQUALS"], ["_PRIME"], ["COLON"]) and (
         near := did_you_mean(spelt[0] if spelt else first, KEYWORDS)
