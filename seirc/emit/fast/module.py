@@ -124,10 +124,13 @@ def _kernel_context(storage: Storage, formulas: Formulas) -> dict[str, Any]:
             for each in storage.series
         ]
         constants += collection("_SERIES_DATA = (", data, ")", 0, packed=True)
+    in_whole_lines = rows["STATES"] // 8 * 8  # states are written out a cache line at a time
+    rest = [f"y[{k}]" for k in range(in_whole_lines, rows["STATES"])]
     return context | {
         "tableau": tableau,
         "small": small,
-        "states": rows["STATES"],
+        "in_whole_lines": in_whole_lines,
+        "rest": "\n".join(collection("rest = (", rest, ")", 2)) if rest else "",
         "constants": "\n".join(constants),
         "functions": functions,
         "ranged": ranging.ranged,

@@ -63,9 +63,8 @@ class Inputs:
             self._columns[kind] |= dict.fromkeys(cells_of(model, name), column)
 
     def of(self, values: np.ndarray) -> dict[str, Any]:
-        given = values.tolist() if values.ndim == 1 else values.T
         return {
-            kind: {cell: given[column] for cell, column in columns.items()}
+            kind: {cell: values.T[column] for cell, column in columns.items()}
             for kind, columns in self._columns.items()
         }
 
