@@ -155,8 +155,9 @@ def _start_hint(tokens: list[Token]) -> str:
         return f"an event is written `{_FORMS['when']}`"
     if first.type in OPERATORS:
         return f"to continue a statement, put `{first}` at the end of the line before"
+    is_defined = kinds[1:2] in (["_EQUALS"], ["_PRIME"])  # then the word is the user's own name
     for keyword, others in _OTHER_WORDS.items():
-        if {first.lower(), first.lower().removesuffix("s")} & set(others) and kinds[1:2] != ["_EQUALS"]:
+        if not is_defined and {first.lower(), first.lower().removesuffix("s")} & set(others):
             return f"write `{_FORMS[keyword]}`"
     spelt = [word for word in KEYWORDS if len(first) >= 3 and word.startswith(first.lower())]
     if kinds[1:2] not in (["_EQUALS"], ["_PRIME"], ["COLON"]) and (

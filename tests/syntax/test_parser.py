@@ -96,6 +96,7 @@ def test_text_is_kept(written, text):
         ("states S, I", "E105", 1, "compartment NAME"),
         ("Species S, I", "E105", 1, "compartment NAME"),
         ("state = 2", "E105", 1, "start the line with"),
+        ("stock' = -k*stock", "E105", 1, "equation NAME'"),
         ("dS/dt = -k*S", "E105", 1, "equation NAME'"),
         ("+ k*S", "E105", 1, "line before"),
         ("time 0...100", "E106", 7, "two dots"),
